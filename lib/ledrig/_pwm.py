@@ -1,0 +1,50 @@
+"""A PWM pin that starts low, ends low, and knows when a new duty has taken effect."""
+
+import sys
+from time import ticks_add, ticks_us
+
+from machine import PWM, Pin
+
+from ._support import mcu, wait_until
+
+
+def duty_grain(hz: int) -> int:
+    """A step of `duty_u16` that this MCU's PWM can resolve: a power of two."""
+    grain = 8 if mcu() in ("esp32s3", "esp32c3") else 1  # their counters have 13 bits
+    while 80_000_000 // hz * grain < 65536:
+        grain *= 2
+    return grain
+
+
+class PwmPin:
+    def __init__(self, pin: Pin, hz: int) -> None:
+        self.pin = pin
+        self.duty = 0
+        self._period_us = 1_010_000 // hz
+        self._fell_at = ticks_us()
+        self._pwm = PWM(pin, freq=hz, duty_u16=0)  # an ESP32's default is half duty
+
+    def set(self, duty: int) -> None:
+        self._pwm.duty_u16(duty)
+        if duty < self.duty:
+            self._fell_at = ticks_us()
+        self.duty = duty
+
+    def settle(self) -> None:
+        """Wait out a fall in duty, which the hardware takes up at the end of a period."""
+        wait_until(ticks_add(self._fell_at, self._period_us), self._period_us)
+
+    def freq(self, hz: int) -> None:
+        """Retune, from a settled duty of zero."""
+        self._pwm.freq(hz)
+        self._period_us = max(self._period_us, 1_010_000 // hz)
+        self._fell_at = ticks_us()
+        self.settle()
+        self._period_us = 1_010_000 // hz
+
+    def deinit(self) -> None:
+        self.set(0)
+        self.settle()  # or the next user of an rp2 slice would start at the old duty
+        if sys.platform != "rp2":  # there it would freeze the slice's other pin
+            self._pwm.deinit()
+        self.pin.init(Pin.OUT, value=0)

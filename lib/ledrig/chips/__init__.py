@@ -1,0 +1,1 @@
+"""One driver a chip. Each works alone, given a bus or pins."""

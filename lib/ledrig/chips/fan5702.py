@@ -1,0 +1,287 @@
+"""FAN5702: six LEDs on five channels, I²C, and PWM on EN for group A.
+
+from machine import I2C, Pin
+from ledrig.chips.fan5702 import FAN5702
+
+chip = FAN5702(I2C(0, sda=Pin(4), scl=Pin(5)), en=Pin(8))
+chip.set_code(3, 47)  # 4.9 mA
+chip.enable(3)
+"""
+
+from time import sleep_us, ticks_add, ticks_diff, ticks_us
+
+from micropython import const
+
+from .._support import check, transfer, wait_until
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from machine import I2C, Pin, SoftI2C
+
+    from .._pwm import PwmPin
+
+# Registers by their place in _ADDRESSES, which CH3 to CH6 follow at their LED's number.
+_GENERAL = const(0)
+_CONFIG = const(1)
+_CHA = const(2)
+_ADDRESSES = const(b"\x10\x20\xa0\x30\x40\x50\x60")
+_PWM = const(0x80)
+_FS = const(0x60)
+_EN = const(0x1F)
+_ENA = const(0x01)
+_T56 = const(0x80)
+_T34 = const(0x40)
+_RS = const(0x03)
+_VENDOR = const(0xC0)
+
+_START_US = const(2000)
+_WALK_US = const(135)  # 0.1 ms a code, on an oscillator that may run 25 % slow
+_LONGEST_WALK_US = const(63 * _WALK_US)
+
+
+def _min_duty(hz: int) -> int:
+    return hz * 984 // 1000 + 8 + hz // 600  # 15 µs, and what a coarse PWM may cut off
+
+
+class FAN5702:
+    """Starts dark, at code 0. LEDs are numbered 1 to 6; 1 and 2 are group A."""
+
+    def __init__(
+        self,
+        i2c: "I2C | SoftI2C",
+        en: "Pin | None" = None,
+        address: int = 0x36,
+        *,
+        full_scale_ma: int = 20,
+        part_ma: int = 20,
+        pwm_hz: "int | None" = None,
+    ) -> None:
+        check("address", address, 0x08, 0x77)
+        self._i2c = i2c
+        self._en = en
+        self._address = address
+        self._part_ma = part_ma
+        self._check_hz(pwm_hz)
+        self._hz = pwm_hz
+        self._pwm: PwmPin | None = None
+        self._arrival = 0
+        self._frame = bytearray(2)
+        self._byte = bytearray(1)
+        self._registers = bytearray(7)
+        self._registers[_GENERAL] = self._scale_bits(full_scale_ma)
+        self.wake()
+
+    def set_code(self, led: int, code: int, step_ms: int = 0) -> None:
+        """Set the brightness of this LED's channel, 0 to 63. Code 0 is dim, not dark.
+
+        Group A can ramp there at `step_ms` of 25, 50 or 100 a code.
+        """
+        check("code", code, 0, 63)
+        register = self._channel(led)
+        if step_ms and (register != _CHA or step_ms not in (25, 50, 100)):
+            raise ValueError("step_ms %r: only group A ramps, at 25, 50 or 100" % step_ms)
+        if register == _CHA:
+            self._walk(code, step_ms // 50 + 1 if step_ms else 0)
+        else:
+            self._update(register, _VENDOR | code)
+
+    def enable(self, led: int, on: bool = True) -> None:
+        """Light this LED's channel, or darken it."""
+        channel = self._channel(led)
+        bits = self._enable_bits[channel]
+        general = self._registers[_GENERAL]
+        if not on:
+            self._set_general(general & ~bits)
+        elif general & bits != bits:
+            if channel == _CHA:
+                self._settle()
+            self._set_general(general | bits)
+
+    def set_duty(self, duty_u16: int) -> None:
+        """Dim group A by PWM: 0, or from the duty of a 15 µs pulse to 65535."""
+        pwm = self._pwm
+        if not (pwm and self._hz):
+            raise ValueError("duty %r needs pwm_hz, and the chip awake" % duty_u16)
+        if duty_u16 != 0:
+            check("duty", duty_u16, _min_duty(self._hz), 65535)
+        if duty_u16 > pwm.duty and self._registers[_GENERAL] & _ENA:
+            wait_until(self._arrival, _LONGEST_WALK_US)
+        pwm.set(duty_u16)
+
+    def set_pwm_hz(self, hz: "int | None") -> None:
+        """Start, retune or end the PWM. Group A goes dark, and the duty to 0."""
+        self._check_hz(hz)
+        self.enable(1, False)
+        general = self._registers[_GENERAL]
+        self._drive_en(1)
+        self._set_general(general | _PWM if hz else general & ~_PWM)
+        if hz and self._en:
+            from .._pwm import PwmPin
+
+            self._pwm = PwmPin(self._en, hz)
+        self._hz = hz
+
+    def set_full_scale(self, ma: int) -> None:
+        self._set_general(self._registers[_GENERAL] & ~_FS | self._scale_bits(ma))
+
+    def set_grouping(
+        self, group_a: "tuple[int, ...]" = (), tie34: bool = False, tie56: bool = False
+    ) -> None:
+        """Join LEDs to group A, and tie 4 to 3 or 6 to 5. Every LED goes dark."""
+        config = (_T34 if tie34 else 0) | (_T56 if tie56 else 0)
+        for led in group_a:
+            check("LED", led, 1, 6)
+            config |= 1 << led - 1 & ~_RS
+            if led > 2 and (tie34 if led < 5 else tie56):
+                raise ValueError("LED %d cannot be both tied and in group A" % led)
+        self._set_general(self._registers[_GENERAL] & ~_EN)
+        self._update(_CONFIG, config | self._registers[_CONFIG] & _RS)
+        self._map_channels()
+
+    def read(self, register: int) -> int:
+        """Read the register at this address: 0x10 to 0x60, or 0xA0."""
+        for address in _ADDRESSES:
+            if address == register:
+                byte = self._byte
+                byte[0] = address
+                transfer(self._i2c, self._address, "FAN5702", byte, byte)
+                return byte[0]
+        raise ValueError("register %r is not 0x10, 0x20 ... 0x60 or 0xA0" % register)
+
+    def verify(self) -> None:
+        """Raise OSError unless the chip holds what it was told. `wake` mends that."""
+        for register in range(7):
+            if register != _CHA:  # it may read as the code that it is walking through
+                self._expect(register)
+
+    def wake(self) -> None:
+        """Bring the chip up from any state, dark, with the same grouping and scale."""
+        registers = self._registers
+        registers[_GENERAL] &= _FS
+        # A chip left in PWM mode may be lit, and a steady EN would be full duty.
+        for _ in range(2):
+            try:  # noqa: SIM105
+                self._write(_GENERAL, registers[_GENERAL] | _PWM)
+            except OSError:
+                pass  # silent, as it should be while EN is low
+        self._drive_en(1)
+        sleep_us(_START_US)
+        try:
+            if self.read(0xA0) < _VENDOR:
+                raise OSError(19, "the chip at 0x%02x is no FAN5702" % self._address)
+            self._write(_GENERAL, registers[_GENERAL] & _FS)
+            self._write(_CONFIG, registers[_CONFIG] & ~_RS)
+            for register in range(_CHA, 7):
+                self._write(register, _VENDOR)
+            self._arrival = ticks_add(ticks_us(), _LONGEST_WALK_US)
+            self._map_channels()
+            self.set_pwm_hz(self._hz)
+        except OSError:
+            self._drive_en(0)
+            raise
+
+    def shutdown(self) -> None:
+        """Switch the chip off until `wake`, and leave EN a low output."""
+        general = self._registers[_GENERAL]
+        try:
+            self._update(_GENERAL, general & ~_EN)  # dark first: a steady EN is full duty
+            if general & _PWM:
+                self._drive_en(1)
+                self._write(_GENERAL, general & _FS)  # with the bit set, EN cannot disable
+        finally:
+            self._drive_en(0)
+
+    deinit = shutdown
+
+    def _channel(self, led: int) -> int:
+        check("LED", led, 1, 6)
+        return self._channels[led]
+
+    def _map_channels(self) -> None:
+        config = self._registers[_CONFIG]
+        self._channels = bytearray(7)
+        self._enable_bits = bytearray(7)
+        for led in range(1, 7):
+            channel = led
+            if led < 3 or config >> led - 1 & 1:
+                channel = _CHA
+            elif (led == 4 and config & _T34) or (led == 6 and config & _T56):
+                channel = led - 1
+            self._channels[led] = channel
+            # The datasheet does not say whether a grouped LED needs its own bit.
+            self._enable_bits[channel] |= 1 << led >> 2
+
+    def _walk(self, code: int, rate: int) -> None:
+        config = self._registers[_CONFIG]
+        fall = (self._registers[_CHA] & 63) - code
+        if config & _RS:  # a ramp may have got to any code
+            fall = 63 - code
+        if self._pwm and (fall < 0 or config & _RS) and self._registers[_GENERAL] & _ENA:
+            self._pwm.settle()
+        if rate:
+            self._settle()
+            self._update(_CONFIG, config & ~_RS | rate)
+        self._update(_CHA, _VENDOR | code)
+        if not rate:
+            self._update(_CONFIG, config & ~_RS)  # last, or it would race to a ramp's end
+            if fall > 0:
+                now = ticks_us()
+                left = ticks_diff(self._arrival, now)
+                wait = fall * _WALK_US + (left if 0 < left <= _LONGEST_WALK_US else 0)
+                self._arrival = ticks_add(
+                    now, wait if wait < _LONGEST_WALK_US else _LONGEST_WALK_US
+                )
+
+    def _settle(self) -> None:
+        """Wait until group A has come down to its code and duty."""
+        wait_until(self._arrival, _LONGEST_WALK_US)
+        if self._pwm:
+            self._pwm.settle()
+
+    def _check_hz(self, hz: "int | None") -> None:
+        if hz is not None:
+            check("pwm_hz", hz, 100, 20000)
+            if not self._en:
+                raise ValueError("pwm_hz %d needs the EN pin" % hz)
+
+    def _scale_bits(self, ma: int) -> int:
+        scales = (20, 30, 15, 8)
+        # 00 may select the current that the part was ordered with, so it is 20 mA only there.
+        if ma not in scales or self._part_ma not in scales or ma == 20 != self._part_ma:
+            raise ValueError(
+                "%r mA on a %r mA part: use 8, 15 or 30, or 20 on a 20 mA part"
+                % (ma, self._part_ma)
+            )
+        return scales.index(ma) << 5
+
+    def _drive_en(self, level: int) -> None:
+        if self._pwm:
+            self._pwm.deinit()
+            self._pwm = None
+        if self._en:
+            self._en.init(self._en.OUT, value=level)
+
+    def _set_general(self, value: int) -> None:
+        general = self._registers[_GENERAL]
+        if value != general:
+            # After an unseen brown-out, this write would light channels at code 63.
+            if value & _EN and general:
+                self._expect(_GENERAL)
+            elif value & _EN:
+                self.verify()
+            self._write(_GENERAL, value)
+
+    def _expect(self, register: int) -> None:
+        if self.read(_ADDRESSES[register]) != self._registers[register]:
+            raise OSError(5, "FAN5702 at 0x%02x has lost its registers" % self._address)
+
+    def _update(self, register: int, value: int) -> None:
+        if value != self._registers[register]:
+            self._write(register, value)
+
+    def _write(self, register: int, value: int) -> None:
+        frame = self._frame
+        frame[0] = _ADDRESSES[register]
+        frame[1] = value
+        transfer(self._i2c, self._address, "FAN5702", frame, None)
+        self._registers[register] = value

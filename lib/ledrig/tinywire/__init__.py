@@ -1,0 +1,61 @@
+"""TinyWire, the FAN5617's one-wire protocol: five bits, least significant first.
+
+from machine import Pin
+from ledrig.tinywire import TinyWire
+
+TinyWire(Pin(6)).send(17)
+"""
+
+import sys
+
+from micropython import const
+
+from .._support import check
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from typing import Protocol
+
+    from machine import Pin
+
+    class _Backend(Protocol):
+        def send(self, word: int) -> None: ...
+        def flush(self) -> None: ...
+        def deinit(self) -> None: ...
+
+
+class TinyWire:
+    """Drives the pin high from the first instant, and keeps the rest between words.
+
+    `backend` is "pio" (rp2), "rmt" (esp32) or "viper"; by default the port's hardware.
+    """
+
+    def __init__(self, pin: "Pin", backend: "str | None" = None) -> None:
+        hardware = "pio" if sys.platform == "rp2" else "rmt"
+        self.backend = backend = backend or hardware
+        if backend not in (hardware, "viper"):
+            raise ValueError("backend %r: this MCU has %s and viper" % (backend, hardware))
+        module = __import__("ledrig.tinywire." + backend, None, None, ("_Sender",))
+        pin.init(pin.OUT, value=1)
+        self._pin = pin
+        self._sender: _Backend | None = module._Sender(pin)
+
+    def send(self, word: int) -> None:
+        """Send a word, 0 to 31. It may still be on its way when this returns."""
+        check("word", word, 0, 31)
+        if not self._sender:
+            raise ValueError("this TinyWire is closed; make a new one")
+        self._sender.send(word)
+
+    def flush(self) -> None:
+        """Wait until the chip has every word."""
+        if self._sender:
+            self._sender.flush()
+
+    def deinit(self) -> None:
+        """Free the hardware. The pin stays a high output: the chip may pull it to 5.5 V."""
+        if self._sender:
+            self.flush()
+            self._sender.deinit()
+            self._sender = None
+            self._pin.init(self._pin.OUT, value=1)

@@ -1,0 +1,78 @@
+"""TinyWire on an RP2040's or RP2350's PIO: a 15 µs frame every 118 µs."""
+
+import sys
+from time import sleep_us
+
+import rp2
+from machine import Pin, freq
+from micropython import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:  # asm_pio supplies these names while it assembles
+    from typing import Any
+
+    jmp: Any
+    label: Any
+    out: Any
+    pins: Any
+    pull: Any
+    set: Any
+    x: Any
+    x_dec: Any
+
+_HZ = const(8_000_000)
+_FRAME_US = const(17)
+
+
+# A bit is 5 cycles low, 13 at its own level and 5 high: 0.625 µs phases, 22 % or 78 % high.
+@rp2.asm_pio(
+    set_init=rp2.PIO.OUT_HIGH, out_init=rp2.PIO.OUT_HIGH, out_shiftdir=rp2.PIO.SHIFT_RIGHT
+)
+def _program() -> None:
+    set(x, 24)[21]
+    label("rest")  # 103 µs in all, and before the first word too
+    jmp(x_dec, "rest")[31]
+    set(x, 4)
+    pull()
+    label("bit")
+    set(pins, 0)[4]
+    out(pins, 1)[12]
+    set(pins, 1)[3]
+    jmp(x_dec, "bit")
+    set(pins, 0)[4]
+    set(pins, 1)
+
+
+class _Sender:
+    def __init__(self, pin: Pin) -> None:
+        self._pin = pin
+        # Other code tends to take 0, and Wi-Fi 4 or 8. The third block works from 1.26.
+        third_block = (11, 10, 9) if sys.implementation.version[:2] >= (1, 26) else ()
+        for number in (3, 2, 1, 7, 6, 5) + third_block + (0, 4):
+            try:
+                self._machine = rp2.StateMachine(number)
+                if not self._machine.active():
+                    self._start()
+                    return
+            except (ValueError, OSError):
+                pass  # not on this chip, claimed by Wi-Fi, or no room in its block
+        raise OSError(16, "no PIO state machine is free for TinyWire; use backend viper")
+
+    def send(self, word: int) -> None:
+        if freq() != self._cpu_hz:
+            self.flush()
+            self._start()
+        self._machine.put(word)
+
+    def flush(self) -> None:
+        while self._machine.tx_fifo():
+            sleep_us(_FRAME_US)
+        sleep_us(_FRAME_US)
+
+    def deinit(self) -> None:
+        self._machine.active(0)
+
+    def _start(self) -> None:
+        self._cpu_hz = freq()
+        self._machine.init(_program, _HZ, set_base=self._pin, out_base=self._pin)
+        self._machine.active(1)
