@@ -1,0 +1,1 @@
+"""Tools for working on ledrig itself. They are not part of the wheel."""

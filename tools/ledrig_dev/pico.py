@@ -1,0 +1,194 @@
+"""A whole emulated Pico on a stock MicroPython image, with the chip models on its pins."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from littlefs import LittleFS, UserContext
+from platformdirs import user_cache_path
+from rp2040py.device.bootrom import BOOTROM_B1
+from rp2040py.device.load_flash import load_uf2
+from rp2040py.execute_batch import execute_batch
+from rp2040py.simulator import Simulator
+from rp2040py.usb.cdc import USBCDC
+from rp2040py.utils.logging import ConsoleLogger, LogLevel
+
+from ledrig_host.sim.circuit import Board, Circuit
+from ledrig_host.sim.clock import MS
+
+from .pico_i2c import PinLevelBus, attach_controller
+
+_FLASH = 0x10000000
+_FILES_AT, _BLOCK, _BLOCKS = 0xA0000, 4096, 352
+_CACHE = user_cache_path("ledrig")
+NO_IMAGE = (
+    "No Pico image: download a .uf2 from https://micropython.org/download/RPI_PICO/ "
+    f"into {_CACHE}, or name it in PICO_UF2."
+)
+
+
+def find_image() -> Path | None:
+    if named := os.environ.get("PICO_UF2"):
+        return Path(named)
+    return max(_CACHE.glob("*.uf2"), default=None)
+
+
+class _Clock:
+    """The emulator's cycle-counted clock, as the models expect it."""
+
+    def __init__(self, clock: Any) -> None:
+        self._clock = clock
+
+    @property
+    def now(self) -> int:
+        return int(self._clock.nanos)
+
+    def call_at(self, when: int, action: Callable[[], None]) -> None:
+        self._clock.create_alarm(action).schedule(max(0, when - self.now))
+
+
+class Pico:
+    """Runs only inside `run` and the methods that wait, so every run is repeatable."""
+
+    def __init__(self, image: Path, tree: Path | None, board: Board | None = None) -> None:
+        self._simulator: Any = Simulator()
+        self.mcu = mcu = self._simulator.rp2040
+        self.clock = _Clock(mcu.clock)
+        self.circuit = Circuit(self.clock, board)
+        self.received = bytearray()
+        self.received_at = 0
+        self.delivered_at = 0  # when the last input reached the USB controller
+        self.connected = False
+        self._input = bytearray()
+        self._wanted: tuple[int, int] | None = None
+        self._pacing = False
+        mcu.logger = ConsoleLogger(LogLevel.ERROR)
+        mcu.load_bootrom(BOOTROM_B1)
+        load_uf2(image, mcu)
+        if tree:
+            self._install(tree)
+        self._attach_usb()
+        self._attach_circuit(board)
+        mcu.watchdog.on_watchdog_trigger = self.reset
+        mcu.core.pc = _FLASH
+
+    def reset(self) -> None:
+        """Reset the MCU alone: the chips keep their supply."""
+        self.connected, self._wanted = False, None
+        self.mcu.enter_reset(from_watchdog=True)
+        self.mcu.leave_reset()
+        for line in self.circuit.lines.values():
+            line.reset()
+
+    def write(self, data: bytes) -> None:
+        self._input += data
+        self._deliver()
+
+    def run(self, ms: float, until: Callable[[], object] | None = None) -> None:
+        """Run for this long, or until the condition holds."""
+        end = self.clock.now + int(ms * MS)
+        alarm = self.mcu.clock.create_alarm(self._simulator.stop)
+        alarm.schedule(end - self.clock.now)
+        while self.clock.now < end and not (until and until()):
+            self._simulator.stopped = False
+            execute_batch(self._simulator, 1)
+        alarm.cancel()
+
+    def read_until(self, ending: bytes, ms: float = 5000) -> bytes:
+        self.run(ms, lambda: ending in self.received)
+        if ending not in self.received:
+            raise TimeoutError(f"no {ending!r} within {ms} ms, after {bytes(self.received)!r}")
+        length = self.received.index(ending) + len(ending)
+        text = bytes(self.received[:length])
+        del self.received[:length]
+        return text
+
+    def execute(self, source: str, ms: float = 20_000) -> str:
+        """Run Python from the REPL prompt, and return what it prints."""
+        self.write(b"\r\x01")
+        self.read_until(b"raw REPL; CTRL-B to exit\r\n>")
+        self.write(source.encode() + b"\x04")
+        self.read_until(b"OK")
+        output, error = self.read_until(b"\x04", ms)[:-1], self.read_until(b"\x04")[:-1]
+        if error:
+            raise RuntimeError(error.decode())
+        return output.decode().replace("\r\n", "\n")
+
+    def files(self) -> LittleFS:
+        """A copy of the flash's file system."""
+        context = UserContext(_BLOCK * _BLOCKS)
+        context.buffer[:] = bytes(self.mcu.flash[_FILES_AT : _FILES_AT + _BLOCK * _BLOCKS])
+        return LittleFS(context, block_size=_BLOCK, block_count=_BLOCKS, prog_size=256)
+
+    def _install(self, tree: Path) -> None:
+        files = LittleFS(block_size=_BLOCK, block_count=_BLOCKS, prog_size=256)
+        for path in sorted(tree.rglob("*")):
+            name = path.relative_to(tree).as_posix()
+            if path.is_dir():
+                files.mkdir(name)
+            else:
+                with files.open(name, "wb") as file:
+                    file.write(path.read_bytes())
+        self.mcu.flash[_FILES_AT : _FILES_AT + _BLOCK * _BLOCKS] = files.context.buffer
+
+    def _attach_usb(self) -> None:
+        usb = self.mcu.usb_ctrl
+        serial = USBCDC(usb)
+        answer_setup = usb.on_endpoint_read
+
+        # The emulator's own host answers every read at once, with an empty packet, which
+        # keeps the CPU in its USB interrupt. A real host sends only when it has data.
+        def on_read(endpoint: int, size: int) -> None:
+            if endpoint == 0:
+                answer_setup(endpoint, size)
+            else:
+                self._wanted = endpoint, size
+                self._deliver()
+
+        def on_data(data: bytes | bytearray) -> None:
+            self.received += data
+            self.received_at = self.clock.now
+            self._simulator.stop()
+
+        def on_connect() -> None:
+            self.connected = True
+
+        usb.on_endpoint_read = on_read
+        serial.on_serial_data, serial.on_device_connected = on_data, on_connect
+
+    def _deliver(self) -> None:
+        if self._wanted and self._input:
+            (endpoint, size), self._wanted = self._wanted, None
+            self.mcu.usb_ctrl.endpoint_read_done(endpoint, self._input[:size])
+            self.delivered_at = self.clock.now
+            del self._input[:size]
+
+    def _attach_circuit(self, board: Board | None) -> None:
+        if not board:
+            return
+        for name, wiring in board["i2c"].items():
+            bus, gpio = self.circuit.buses[name], self.mcu.gpio
+            PinLevelBus(gpio[wiring["sda"]], gpio[wiring["scl"]], bus, wiring["freq"])
+            if wiring["id"] is not None:
+                attach_controller(self.mcu.i2c[wiring["id"]], bus, wiring["freq"], self.clock)
+        for chip in board["chips"].values():
+            for number in chip["pins"].values():
+                self._attach_pin(number)
+
+    def _attach_pin(self, number: int) -> None:
+        line = self.circuit.lines[number]
+
+        def on_change(state: int, _before: int) -> None:
+            line.edge(line.pull_up if state > 1 else state == 1)
+            if line.pull_up and not self._pacing:
+                self._pace_pio()
+
+        self.mcu.gpio[number].add_listener(on_change)
+
+    def _pace_pio(self) -> None:
+        # While the CPU sleeps, the emulator steps PIO only at alarms. Supply one a cycle.
+        machines = [machine for block in self.mcu.pio for machine in block.machines]
+        self._pacing = any(machine.enabled and not machine.waiting for machine in machines)
+        if self._pacing:
+            self.clock.call_at(self.clock.now + 40, self._pace_pio)

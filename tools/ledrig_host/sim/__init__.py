@@ -1,0 +1,1 @@
+"""The simulator: fake ports that run the firmware, and chip models that witness it."""

@@ -1,0 +1,81 @@
+"""The chips of a board file, wired to lines and buses."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from typing import Any
+
+from .bus import Bus
+from .clock import Timebase
+from .line import Line
+from .models.base import Model
+from .models.fan5617 import FAN5617
+from .models.fan5702 import FAN5702
+from .models.fan5776 import FAN5776
+from .models.ncp5623 import NCP5623
+
+Board = dict[str, Any]  # a board file as the validator returns it
+
+# Each takes the clock, the chip's settings with lines in place of pins, and its fitted LEDs.
+_MODELS: dict[str, Callable[[Timebase, dict[str, Any], list[int]], Any]] = {
+    "FAN5702": lambda clock, c, leds: FAN5702(clock, c["en"], c["address"], c["part_ma"], leds),
+    "NCP5623B": lambda clock, c, leds: NCP5623(clock, c["rset"], c["address"], leds),
+    "NCP5623C": lambda clock, c, leds: NCP5623(clock, c["rset"], c["address"], leds),
+    "FAN5617": lambda clock, c, leds: FAN5617(clock, c["data"], c["rset"], c["en"], leds),
+    "FAN5776": lambda clock, c, leds: FAN5776(clock, c["en13"], c["en45"], c["rset"], leds),
+}
+
+
+class Circuit:
+    """Everything outside the MCU. It outlives a reset of the MCU."""
+
+    def __init__(self, clock: Timebase, board: Board | None = None) -> None:
+        self.lines: dict[int, Line] = defaultdict(lambda: Line(clock))
+        self.buses: dict[str, Bus] = {}
+        self.chips: dict[str, Any] = {}
+        self.lights: dict[str, tuple[Model, list[int]]] = {}
+        self._clock = clock
+        if board:
+            self._wire(board)
+
+    def add_bus(self, name: str, sda: int, scl: int) -> Bus:
+        self.buses[name] = Bus(self._clock, self.lines[sda], self.lines[scl])
+        return self.buses[name]
+
+    def bus_on(self, sda: int, scl: int) -> Bus:
+        """The bus on these pins; an empty one if nothing is wired to them."""
+        for bus in self.buses.values():
+            if bus.sda is self.lines[sda] and bus.scl is self.lines[scl]:
+                return bus
+        return Bus(self._clock, Line(self._clock), Line(self._clock))
+
+    def ma(self, light: str) -> list[float]:
+        """The current in each LED of a light, in the board file's order."""
+        model, leds = self.lights[light]
+        currents = model.currents()
+        return [currents[led - 1] for led in leds]
+
+    def unplug(self, chip: str) -> None:
+        """Fault: the chip leaves its bus, and keeps its supply."""
+        for bus in self.buses.values():
+            if self.chips[chip] in bus.targets:
+                bus.targets.remove(self.chips[chip])
+
+    def plug(self, chip: str, bus: str) -> None:
+        self.buses[bus].targets.append(self.chips[chip])
+
+    @property
+    def broken_rules(self) -> list[str]:
+        return [f"{name}: {rule}" for name, c in self.chips.items() for rule in c.broken_rules]
+
+    def _wire(self, board: Board) -> None:
+        for name, bus in board["i2c"].items():
+            self.add_bus(name, bus["sda"], bus["scl"])
+        for name, chip in board["chips"].items():
+            lights = [light for light in board["lights"].values() if light["chip"] == name]
+            settings = chip | {key: self.lines[pin] for key, pin in chip["pins"].items()}
+            fitted = [led for light in lights for led in light["leds"]]
+            self.chips[name] = _MODELS[chip["type"]](self._clock, settings, fitted)
+            if "i2c" in chip:
+                self.plug(name, chip["i2c"])
+        for name, light in board["lights"].items():
+            self.lights[name] = self.chips[light["chip"]], light["leds"]

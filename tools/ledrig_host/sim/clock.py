@@ -1,0 +1,38 @@
+"""Virtual time, in nanoseconds."""
+
+import heapq
+import itertools
+from collections.abc import Callable
+from typing import Protocol
+
+US = 1_000
+MS = 1_000_000
+SECOND = 1_000_000_000
+
+
+class Timebase(Protocol):
+    """What a chip model needs of a clock: the simulator's and the emulator's both fit."""
+
+    @property
+    def now(self) -> int: ...
+
+    def call_at(self, when: int, action: Callable[[], None]) -> None: ...
+
+
+class Clock:
+    """Stands still until it is advanced, and runs scheduled actions on the way."""
+
+    def __init__(self) -> None:
+        self.now = 0
+        self._due: list[tuple[int, int, Callable[[], None]]] = []
+        self._order = itertools.count()
+
+    def call_at(self, when: int, action: Callable[[], None]) -> None:
+        heapq.heappush(self._due, (max(when, self.now), next(self._order), action))
+
+    def advance(self, duration: int) -> None:
+        end = self.now + duration
+        while self._due and self._due[0][0] <= end:
+            self.now, _, action = heapq.heappop(self._due)
+            action()
+        self.now = end

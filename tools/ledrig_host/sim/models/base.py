@@ -1,0 +1,41 @@
+"""What every chip model has."""
+
+from collections.abc import Callable, Iterable
+
+from ..clock import Timebase
+
+
+class Model:
+    """Turns pin edges and bus bytes into LED currents, and records broken rules."""
+
+    OUTPUTS: int
+    TOTAL_MA: float
+
+    def __init__(self, clock: Timebase, fitted: Iterable[int] | None) -> None:
+        self.broken_rules: list[str] = []
+        self.watchers: list[Callable[[], None]] = []
+        self.fitted = tuple(range(1, self.OUTPUTS + 1) if fitted is None else fitted)
+        self._clock = clock
+
+    def currents(self) -> tuple[float, ...]:
+        """Average mA of each output, LED 1 first."""
+        raise NotImplementedError
+
+    def brown_out(self) -> None:
+        """Fault: the supply dips, and the chip comes back as from power-up."""
+        raise NotImplementedError
+
+    def _break(self, rule: str) -> None:
+        if rule not in self.broken_rules:
+            self.broken_rules.append(rule)
+
+    def _changed(self) -> None:
+        currents = self.currents()
+        if sum(currents[led - 1] for led in self.fitted) > self.TOTAL_MA * 1.0001:
+            self._break(f"more than {self.TOTAL_MA} mA in all")
+        for watcher in self.watchers:
+            watcher()
+
+    def _check_bus_speed(self, hz: int) -> None:
+        if hz > 400_000:
+            self._break(f"SCL at {hz} Hz is above 400 kHz")
