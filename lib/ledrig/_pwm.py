@@ -5,12 +5,12 @@ from time import ticks_add, ticks_us
 
 from machine import PWM, Pin
 
-from ._support import mcu, wait_until
+from ._support import wait_until
 
 
-def duty_grain(hz: int) -> int:
-    """A step of `duty_u16` that this MCU's PWM can resolve: a power of two."""
-    grain = 8 if mcu() in ("esp32s3", "esp32c3") else 1  # their counters have 13 bits
+def duty_grain(mcu: str, hz: int) -> int:
+    """A step of `duty_u16` that an MCU's PWM can resolve: a power of two."""
+    grain = 8 if mcu in ("esp32s3", "esp32c3") else 1  # their counters have 13 bits
     while 80_000_000 // hz * grain < 65536:
         grain *= 2
     return grain

@@ -151,8 +151,11 @@ class FAN5702:
     def verify(self) -> None:
         """Raise OSError unless the chip holds what it was told. `wake` mends that."""
         for register in range(7):
-            if register != _CHA:  # it may read as the code that it is walking through
+            if register != _CHA:
                 self._expect(register)
+        # Group A may read as the code that it is walking through, so write that one instead.
+        if not self._registers[_CONFIG] & _RS:
+            self._write(_CHA, self._registers[_CHA])
 
     def wake(self) -> None:
         """Bring the chip up from any state, dark, with the same grouping and scale."""

@@ -27,7 +27,7 @@ _REST_US = const(102)
 
 
 @micropython.viper
-def _frame(settings: object, word: int) -> None:
+def _frame(settings: object, word: int) -> int:
     """Each phase lasts as long as its writes to a GPIO register. No call, so no cache miss."""
     values = ptr32(settings)
     high = ptr32(values[_SET])
@@ -48,6 +48,7 @@ def _frame(settings: object, word: int) -> None:
         while count:
             high[0] = mask
             count -= 1
+    return 0  # viper has no None to annotate with
 
 
 def _registers(chip: str, gpio: int) -> "tuple[int, int]":

@@ -1,0 +1,194 @@
+"""The table of commands, and the two forms of reply."""
+
+import json
+from collections import OrderedDict
+
+from micropython import const
+
+from ledrig._values import colour_names, quote, unknown
+
+from ._editor import LONGEST_LINE
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from typing import Any
+
+    from ledrig.rig import Rig
+
+# Name, arguments, the key of the result in a reply, an example and what it does. A command
+# is the method of that name: on the lights if LIGHTS comes first, or else on the rig.
+_TABLE = const((
+    ("set", "LIGHTS VALUE", "note", "lcd 50: set at once"),
+    ("on", "LIGHTS", "note", "lcd: return to the last non-zero value"),
+    ("off", "LIGHTS", "note", "all: go dark"),
+    ("get", "[LIGHTS]", "lights", "lcd: show level, colour, mA and effect"),
+    ("fade", "LIGHTS VALUE TIME", "note", "lcd 4.2mA 2s: glide there"),
+    ("blink", "LIGHTS [VALUE [ON [OFF]]] [xN]", "note", "status red 100 400 x3: flash"),
+    ("breathe", "LIGHTS [VALUE [PERIOD]] [xN]", "note", "status blue@40 3s: rise and fall"),
+    ("pattern", "LIGHTS VALUE TIME ... [xN]", "note", "lcd 10 1s 80 2s: glide through values"),
+    ("ramp", "LIGHT VALUE TIME", "", "lcd 100 2s: fade by the chip's own engine"),
+    ("stop", "LIGHTS", "note", "lcd: end the effect and hold the value"),
+    ("save", "[SCENE]", "", "night: store all lights; boot is recalled at power-up"),
+    ("recall", "SCENE [TIME]", "note", "night 2s: restore a scene"),
+    ("scenes", "", "scenes", ": list the scenes"),
+    ("forget", "SCENE", "", "night: delete a scene"),
+    ("chip", "NAME [ACTION [N]]", "chip", "boost pwm_hz 400: show; or sleep, wake, reset"),
+    ("scan", "", "buses", ": list what answers on each I2C bus"),
+    ("info", "", "", ": show version, chip health and free heap"),
+    ("help", "[COMMAND]", "help", "fade: show how to use a command"),
+    ("exit", "", "", ": go to the Python REPL"),
+))  # fmt: skip
+
+
+def describe(error: BaseException) -> str:
+    if isinstance(error, MemoryError):
+        return "out of memory; use fewer lights or shorter patterns"
+    return str(error.args[-1]) if error.args else type(error).__name__
+
+
+class Commands:
+    def __init__(self, rig: "Rig | None", problem: "str | None") -> None:
+        self.running = True
+        self._rig = rig
+        self._problem = problem
+
+    def answer(self, line: bytes) -> bytes:
+        """Run a line. Returns its whole reply, which is empty for a comment."""
+        from_program = line[:1] == b"{"
+        reply: dict[str, Any] = OrderedDict([("id", None), ("ok", True)])
+        try:
+            text = _decode(line)
+            if from_program:
+                text = _unwrap(text, reply)
+            elif text[:1] in "#":
+                return b""
+            reply.update(self._run(text.lower()))
+            return _render(reply, from_program)
+        except Exception as error:  # whatever it is, the lights must carry on
+            failure = ("id", reply["id"]), ("ok", False), ("error", describe(error))
+            return _render(OrderedDict(failure), from_program)
+
+    def completions(self, text: str) -> "list[str]":
+        """The words that could end this line."""
+        words = text.split()
+        position = len(words) - (text[-1] != " ")
+        if not position:
+            return _names()
+        arguments = " ".join(row[1] for row in _TABLE if row[0] == words[0]).split()
+        kind = arguments[position - 1].strip("[]") if position <= len(arguments) else ""
+        rig = self._rig
+        if kind == "COMMAND":
+            return _names()
+        if rig and kind.startswith("LIGHT"):
+            return list(rig) + ["all"]
+        if rig and kind == "NAME":
+            return [port.name for port in rig._ports]
+        if rig and kind == "SCENE":
+            try:
+                return rig.scenes()
+            except (ValueError, MemoryError):
+                return []
+        if kind == "ACTION":
+            return ["pwm_hz", "reset", "sleep", "wake"]
+        return colour_names() if kind == "VALUE" else []
+
+    def help(self, command: "str | None" = None) -> "dict[str, str]":
+        if command is None:
+            return OrderedDict([(row[0], row[1]) for row in _TABLE])
+        name, arguments, _, about = _row(command)
+        example, _, does = about.partition(": ")
+        usage, example = (name + " " + arguments).strip(), (name + " " + example).strip()
+        return OrderedDict([("usage", usage), ("does", does), ("example", example)])
+
+    def exit(self) -> None:
+        self.running = False
+
+    def _run(self, text: str) -> "dict[str, Any]":
+        words = text.replace(", ", ",").split()
+        if not words:
+            return {}
+        name, arguments, key, _ = _row(words.pop(0))
+        options = {}
+        if arguments.endswith("[xN]") and len(words) > 1 and words[-1][0] == "x":
+            count = words.pop()[1:]
+            options["times"] = count if count.strip("0123456789") else int("0" + count)
+        least = len(arguments.partition("[")[0].replace("...", "").split())
+        most = LONGEST_LINE if "..." in arguments else len(arguments.replace("[xN]", "").split())
+        if not least <= len(words) <= most:
+            raise ValueError("usage: %s %s" % (name, arguments or "(and nothing more)"))
+        target: object = self
+        if name not in ("help", "exit"):
+            if self._rig is None:
+                raise ValueError(self._problem)
+            target = self._rig[words.pop(0)] if arguments.startswith("LIGHT") else self._rig
+        result = getattr(target, name)(*words, **options)
+        return {} if result is None else {key: result} if key else result
+
+
+def _names() -> "list[str]":
+    return [row[0] for row in _TABLE]
+
+
+def _row(name: str) -> "tuple[str, str, str, str]":
+    for row in _TABLE:
+        if row[0] == name:
+            return row
+    raise ValueError(unknown("command", name, ["help"] + _names()))
+
+
+def _decode(line: bytes) -> str:
+    if len(line) > LONGEST_LINE:
+        raise ValueError("the line is longer than 512 bytes; shorten it")
+    if line[:3] == b"\xef\xbb\xbf":  # a file of commands may start with a byte-order mark
+        line = line[3:]
+    try:
+        return "#" if line[:1] == b"#" else line.decode().strip()
+    except UnicodeError:
+        raise ValueError("the line is not UTF-8; check the terminal's baud rate") from None
+
+
+def _unwrap(text: str, reply: "dict[str, Any]") -> str:
+    form = 'send {"id": 7, "cmd": "get lcd"}'
+    try:
+        # MicroPython's parser stops at a NUL, and before 1.26 takes a cut-off object.
+        request = json.loads(text) if text[-1] == "}" and "\0" not in text else None
+    except (ValueError, RuntimeError, TypeError):
+        request = None
+    if not isinstance(request, dict):
+        raise ValueError("this is not valid JSON; " + form)
+    if type(request.get("id", 0)) not in (int, str, type(None)):
+        raise ValueError("id is not a whole number or a string; " + form)
+    reply["id"] = request.get("id")
+    command = request.get("cmd")
+    if not isinstance(command, str):
+        raise ValueError("cmd is missing or not a string; " + form)
+    if "\n" in command.strip() or "\r" in command.strip():
+        raise ValueError("%s is several lines; send one at a time" % quote(command))
+    return "" if command.strip()[:1] == "#" else command
+
+
+def _render(reply: "dict[str, Any]", from_program: bool) -> bytes:
+    if from_program:
+        return json.dumps(reply).encode() + b"\r\n"
+    if not reply["ok"]:
+        return ("error: %s\r\n" % reply["error"]).encode()
+    text = ""
+    for key, value in reply.items():
+        if key not in ("id", "ok", "note"):
+            # Details are indented, so that only the last line can start with ok or error.
+            for name, detail in value.items() if isinstance(value, dict) else ((key, value),):
+                text += "  %s: %s\r\n" % (name, _plain(detail))
+    return (text + ("ok: %s\r\n" % reply["note"] if "note" in reply else "ok\r\n")).encode()
+
+
+def _plain(value: object) -> str:
+    if isinstance(value, dict):
+        parts = [
+            _plain(item) + " mA" if key == "ma" else "%s %s" % (key, _plain(item))
+            for key, item in value.items()
+            if item is not None
+        ]
+        return ", ".join(parts) or "none"
+    if isinstance(value, list):
+        return " ".join(str(item) for item in value) or "none"
+    return str(value)

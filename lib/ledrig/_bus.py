@@ -1,0 +1,48 @@
+"""An I²C bus that can be freed when a chip holds SDA low."""
+
+from time import sleep_us
+
+from machine import I2C, Pin, SoftI2C
+from micropython import const
+
+_TIMEOUT_US = const(10_000)  # the default of 50 ms would stall every effect
+_HALF_CLOCK_US = const(50)
+
+
+class Bus:
+    i2c: "I2C | SoftI2C"
+
+    def __init__(self, name: str, number: "int | None", sda: int, scl: int, hz: int) -> None:
+        self.name = name
+        self._wiring = number, sda, scl, hz
+        self._pins: tuple[Pin, Pin] | None = None
+
+    def stuck(self) -> bool:
+        """Software I²C would take a low SDA for an ACK, so look at the lines themselves."""
+        pins = self._pins
+        return not (pins and pins[0].value() and pins[1].value())
+
+    def free(self) -> None:
+        """Open the bus if it is new or stuck. Raises OSError if a line stays low."""
+        if not self.stuck():
+            return
+        number, sda_gpio, scl_gpio, hz = self._wiring
+        sda = Pin(sda_gpio, Pin.OPEN_DRAIN, Pin.PULL_UP, value=1)
+        scl = Pin(scl_gpio, Pin.OPEN_DRAIN, Pin.PULL_UP, value=1)
+        sleep_us(_HALF_CLOCK_US)
+        for _ in range(9):  # a chip that was cut off within a byte has at most nine bits to go
+            if not sda.value():
+                for level in (0, 1):
+                    scl.value(level)
+                    sleep_us(_HALF_CLOCK_US)
+        if not (sda.value() and scl.value()):
+            self._pins = None
+            raise OSError(16, "%s is held low" % ("SDA" if scl.value() else "SCL"))
+        for level in (0, 1):  # a START and a STOP end whatever frame was open
+            sda.value(level)
+            sleep_us(_HALF_CLOCK_US)
+        if number is None:
+            self.i2c = SoftI2C(scl=scl, sda=sda, freq=hz, timeout=_TIMEOUT_US)
+        else:
+            self.i2c = I2C(number, scl=scl, sda=sda, freq=hz, timeout=_TIMEOUT_US)
+        self._pins = sda, scl

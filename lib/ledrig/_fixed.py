@@ -1,0 +1,44 @@
+"""Fractions as integers, with ONE for 1. Floats allocate, and so do products past 2**30."""
+
+import micropython
+from micropython import const
+
+ONE = const(1 << 20)
+_KNEE = const(ONE * 8 // 100)
+
+
+@micropython.viper
+def scale(value: int, fraction: int) -> int:
+    """value x fraction, rounded down."""
+    high = value >> 10
+    low = value & 1023
+    coarse = fraction >> 10
+    fine = fraction & 1023
+    return high * coarse + ((high * fine + low * coarse + (low * fine >> 10)) >> 10)
+
+
+@micropython.viper
+def ratio(part: int, whole: int) -> int:
+    """part / whole, rounded down, and at most ONE."""
+    if part >= whole:
+        return ONE
+    quotient = 1  # a marker that reaches ONE after the last bit
+    while quotient < ONE:
+        part += part
+        quotient += quotient
+        if part >= whole:
+            part -= whole
+            quotient += 1
+    return quotient - ONE
+
+
+@micropython.viper
+def luminance(lightness: int) -> int:
+    """The inverse of CIE 1976 lightness: a line up to 8 %, and a cube from there."""
+    if lightness <= _KNEE:
+        return lightness * 14510 >> 17
+    root = (lightness * 25 + 4 * ONE + 28) // 29
+    coarse = root >> 10
+    fine = root & 1023
+    square = (root * coarse + (root * fine >> 10)) >> 10
+    return (square * coarse + (square * fine >> 10) + 1023) >> 10

@@ -1,0 +1,177 @@
+"""The one interface between lights and chips, in nA."""
+
+from micropython import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from typing import Any
+
+    from ._bus import Bus
+    from ._light import Light
+    from ._ramp import Ramp
+
+
+class Channel:
+    """LEDs that a chip dims as one. Currents are in nA per LED."""
+
+    floor = 0  # the dimmest step
+    top = 0  # the brightest that the chip and max_ma allow
+    kept = -1  # the `want` that a ramp ended on, whose code need not be the usual one
+    held = 0  # the most that a ramp may draw
+    ask = 0  # what a budget scales down
+    carried = 0  # in the last code that a budget sent
+
+    def __init__(self, leds: "list[int]") -> None:
+        self.leds = leds
+        self.want = 0
+        self.cap = 0  # `top`, or less under a budget
+        self.code = 0  # the chip's setting for `want`, in a form of its port's choosing
+        self.sent = 0
+
+
+class Port:
+    """Adapts one chip's driver. Nothing touches a pin before `restart`."""
+
+    full = 0  # the most that the chip can give an LED, in nA
+    answers = False
+    asleep = False
+    stopped = True
+    ramps: "str | None" = None  # the module of the chip's fade engine
+    # Loads in µA, kept by a budget.
+    budget = load = carried = spill = 0
+    changed = False
+
+    def __init__(self, name: str, settings: "dict[str, Any]", bus: "Bus | None") -> None:
+        self.name = name
+        self.settings = settings
+        self.bus = bus
+        self.lights: list[Light] = []
+        self.channels: list[Channel] = []
+        self.ramp: Ramp | None = None
+        self.fault: str | None = None  # why the chip cannot be driven
+
+    # What each chip supplies.
+
+    def connect(self, leds: "list[int]", together: bool) -> "list[Channel]":
+        """Make the channels of a light, whose LEDs dim together or are its three colours."""
+        return [Channel(leds)] if together else [Channel([led]) for led in leds]
+
+    def tune(self) -> None:
+        """Work out `full` and each channel's `floor` from the settings."""
+        raise NotImplementedError
+
+    def fit(self, channels: "list[Channel]") -> None:
+        """Choose the codes nearest to `want` and not above `cap`."""
+        raise NotImplementedError
+
+    def na(self, channel: Channel) -> int:
+        """The current of a channel's code."""
+        raise NotImplementedError
+
+    def registers(self) -> "list[tuple[str, object]]":
+        raise NotImplementedError
+
+    def _start(self) -> None:
+        """Bring the chip up from any state, dark."""
+        raise NotImplementedError
+
+    def _stop(self) -> None:
+        raise NotImplementedError
+
+    def _send(self, channel: Channel) -> None:
+        raise NotImplementedError
+
+    def _verify(self) -> None:
+        """Put the chip right without a flicker, or raise OSError."""
+
+    def coarsest(self, light: "Light") -> int:
+        """A light's dimmest step while the chip's other lights are at their tops."""
+        return 0
+
+    def settle(self) -> None:
+        """Wait until every fall in current has taken effect."""
+
+    def wait_ms(self) -> int:
+        """How long until the chip takes new values."""
+        return 0
+
+    # What they share.
+
+    def show(self, light: "Light") -> None:
+        channels = light.channels
+        self.fit(channels)
+        for channel in channels:
+            if channel.code != channel.sent:
+                self.send(channel)
+
+    def send(self, channel: Channel) -> None:
+        if self.fault is None:
+            try:
+                self._send(channel)
+                channel.sent = channel.code
+            except OSError:
+                self._recover(channel)
+
+    def prepare(self) -> None:
+        """Before a command: take up a chip that was absent or stopped."""
+        if self.fault is None:
+            if self.bus is not None and self.bus.stuck():
+                self._recover(None)
+        elif not self.asleep:
+            self.restart()
+
+    def check(self) -> None:
+        """The periodic check."""
+        if self.stopped or self.ramp:
+            return
+        self.prepare()
+        if not self.fault:
+            try:
+                self._verify()
+            except OSError:
+                self._recover(None)
+
+    def restart(self) -> None:
+        """Start the chip afresh, and send it what its lights should show."""
+        self.asleep = self.stopped = False
+        try:
+            if self.bus:
+                self.bus.free()
+            self._start()
+            self.fit(self.channels)
+            for channel in self.channels:
+                channel.sent = -1
+                self._send(channel)
+                channel.sent = channel.code
+            self.fault = None
+        except (OSError, ValueError, RuntimeError) as error:  # the last two: no PWM is free
+            self.fault = "chip %s: %s" % (self.name, error.args[-1])
+            if self.bus:
+                self.fault += " on bus %s; check its wiring and address with scan" % self.bus.name
+
+    def stop(self) -> None:
+        """Switch the chip off and leave its pins at rest, until `restart`."""
+        if not self.stopped:
+            self.stopped = True
+            self.fault = "chip %s is stopped" % self.name
+            try:  # noqa: SIM105
+                self._stop()
+            except OSError:
+                pass  # it is absent, and its driver has put the pins at rest all the same
+
+    def reset(self) -> None:
+        self.stop()
+        self.restart()
+
+    def _recover(self, channel: "Channel | None") -> None:
+        """One more try first: a restart would blink the lights for a single glitch."""
+        try:
+            if self.bus:
+                self.bus.free()
+            if channel:
+                self._send(channel)
+                channel.sent = channel.code
+            else:
+                self._verify()
+        except OSError:
+            self.restart()

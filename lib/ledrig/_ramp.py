@@ -1,0 +1,153 @@
+"""What the chips' own fade engines share. Loaded for as long as a ramp runs."""
+
+from collections import OrderedDict
+from time import ticks_diff, ticks_ms
+
+from micropython import const
+
+from . import _release
+from ._lights import report
+from ._values import milliamps, percent
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from typing import Any
+
+    from ._budget import Budget
+    from ._light import Light, Shade
+    from ._port import Channel
+    from .rig import Rig
+
+
+class Ramp:
+    """A light's effect and its port's `ramp` at once. It walks from step `first` to `last`."""
+
+    name = "ramp"
+    start = -1
+    begun = False
+    first = last = step_ms = ms = 0
+    queued: "Ramp | None" = None
+
+    def __init__(self, light: "Light") -> None:
+        """Raises ValueError if the chip cannot ramp this light."""
+        self.light = light
+        self.channels = light.channels
+
+    # What each chip supplies.
+
+    def plan(self, low_na: int, rising: bool, ms: int) -> None:
+        """Choose the steps between `low_na` and the channels' `want`, if there are enough."""
+        raise NotImplementedError
+
+    def na_at(self, channel: "Channel", step: int) -> int:
+        raise NotImplementedError
+
+    def fit(self) -> None:
+        """Stands in for the port's `fit`, and calls `finish` when the ramp is over."""
+        raise NotImplementedError
+
+    def send(self) -> None:
+        raise NotImplementedError
+
+    # What they share.
+
+    def advance(self, light: "Light", now: int) -> None:
+        if ticks_diff(now, self.start) >= self.ms:
+            light.effect = None
+
+    def na(self, channel: "Channel") -> int:
+        elapsed = ticks_diff(ticks_ms(), self.start) if self.begun else 0
+        steps = min(elapsed // self.step_ms, abs(self.last - self.first))
+        return self.na_at(channel, self.first + (steps if self.last > self.first else -steps))
+
+    def delays(self, light: "Light") -> bool:
+        """Whether what this light was just told has to wait for the end of the ramp."""
+        return bool(light.level or light.effect)
+
+    def hold(self) -> None:
+        """Reserve the ramp's highest currents in the budgets."""
+        for channel in self.light.channels:
+            channel.held = max(channel.held, self.na_at(channel, max(self.first, self.last)))
+
+    def finish(self) -> None:
+        queued = self.queued
+        if queued and queued.light.effect is not queued:
+            queued = None
+        self.light.port.ramp = queued
+        for channel in self.channels:
+            channel.held = 0
+            channel.sent = -1  # the chip's clock is not ours, so make sure of the end
+        if queued:
+            queued.hold()
+            queued.fit()
+
+
+def start(rig: "Rig", light: "Light", origin: "Shade", end: "Shade", ms: int) -> "dict[str, Any]":
+    port = light.port
+    if not port.ramps:
+        raise ValueError("%s's chip has no fade engine; use fade" % light.name)
+    ramp: Ramp = __import__("ledrig." + port.ramps, None, None, ("_",)).ChipRamp(light)
+    _release(port.ramps)
+    port.prepare()
+    if port.fault:
+        raise OSError(19, port.fault)
+    waiting = port.wait_ms()
+    before = light.state()
+    try:
+        light.paint(origin)
+        start_na = _brightest(light) if waiting else max(light.currents())
+        light.paint(end)
+        end_na = _brightest(light)
+        if end_na < start_na:
+            light.put(light.level_for(start_na, end[1]))
+        if rig._budget:
+            _take_share(rig._budget, light)
+        if ms:
+            ramp.plan(min(start_na, end_na), end_na > start_na, ms)
+    finally:
+        light.restore(before)
+    currents = [ramp.na_at(channel, ramp.last) for channel in light.channels if ramp.ms]
+    if ramp.ms:
+        end = light.level_for(max(currents), end[1]) if end[0] else 0, end[1]
+        if port.ramp and waiting:
+            port.ramp.queued = ramp
+        else:
+            port.ramp = ramp
+        ramp.hold()
+    state = end, end if end[0] else light.on, ramp if ramp.ms else None
+    note = rig._apply([(light, state)], False)
+    reply: dict[str, Any] = OrderedDict([("ms", ramp.ms), ("level", percent(end[0]))])
+    reply["ma"] = report(light)["ma"]
+    if ramp.ms:
+        by_led = {
+            led: na if end[0] else 0
+            for channel, na in zip(light.channels, currents)
+            for led in channel.leds
+        }
+        reply["ma"] = [milliamps(by_led[led]) for led in light.leds]
+    if waiting and note:
+        reply["note"] = note
+    return reply
+
+
+def _brightest(light: "Light") -> int:
+    return max(channel.want for channel in light.channels)
+
+
+def _take_share(budget: "Budget", light: "Light") -> None:
+    """A running ramp cannot be scaled, so cap it now, leaving room to light every other LED."""
+    from ._budget import load_ua
+
+    for channel in light.channels:
+        channel.cap = channel.top
+    for ports, room in (([light.port], light.port.budget), (budget.ports, budget.board_ua)):
+        asked = 1
+        for port in ports:
+            for channel in port.channels:
+                if channel.held and channel not in light.channels:
+                    room -= load_ua(channel, channel.held)
+                else:
+                    room -= load_ua(channel, channel.floor + 999)
+                    asked += load_ua(channel, channel.want)
+        for channel in light.channels:
+            channel.cap = min(channel.cap, channel.want * max(room, 0) // asked)

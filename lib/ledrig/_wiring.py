@@ -1,0 +1,121 @@
+"""Builds the ports and lights of a board, and checks its limits. Touches no pin."""
+
+import sys
+from collections import OrderedDict
+
+from micropython import const
+
+from ._light import Light
+from ._support import mcu
+from ._values import milliamps
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from typing import Any, TypeAlias
+
+    from ._budget import Budget
+    from ._bus import Bus
+    from ._port import Port
+
+    Parts: TypeAlias = tuple[dict[str, Light], list[Port], list[Bus], Budget | None, int]
+
+_UNLIMITED_UA = const(0x3FFFFFFF)
+
+
+def load(path: str) -> "Parts":
+    from ._board import validate
+    from ._board_text import read
+
+    try:
+        board = validate(read(path), sys.implementation._machine)
+        if board["mcu"] != mcu():
+            raise ValueError("mcu: %s, but this is an %s; use its board file" % (board["mcu"], mcu()))
+        return build(board)
+    except ValueError as error:
+        raise ValueError("%s: %s" % (path, error)) from None
+
+
+def build(board: "dict[str, Any]") -> "Parts":
+    from .chips._table import CHIPS
+
+    buses: dict[str, Bus] = OrderedDict()
+    for name, bus in board["i2c"].items():
+        from ._bus import Bus
+
+        buses[name] = Bus(name, bus["id"], bus["sda"], bus["scl"], bus["freq"])
+    ports: dict[str, Port] = OrderedDict()
+    for name, chip in board["chips"].items():
+        module = __import__("ledrig.chips." + CHIPS[chip["type"]]["port"], None, None, ("_",))
+        settings = {key: chip[key] for key in chip if key not in ("pins", "fitted", "budget_ua")}
+        ports[name] = module.ChipPort(name, settings, buses.get(chip.get("i2c")))
+        ports[name].budget = chip["budget_ua"]
+        ports[name].tune()
+    lights: dict[str, Light] = OrderedDict()
+    for name, light in board["lights"].items():
+        lights[name] = _light(name, light, ports[light["chip"]])
+    in_order = list(ports.values())
+    board_ua = board["budget_ua"] or _UNLIMITED_UA
+    for port in in_order:
+        tune(port)
+    check_budgets(in_order, board_ua)
+    budget = None
+    most = [_load_ua(port, [channel.top for channel in port.channels]) for port in in_order]
+    if sum(most) > board_ua or any(most[at] > port.budget for at, port in enumerate(in_order)):
+        from ._budget import Budget
+
+        budget = Budget(in_order, board_ua)
+    return lights, in_order, list(buses.values()), budget, board["refresh_ms"]
+
+
+def tune(port: "Port") -> None:
+    """Work out each light's dimmest step, and refuse a max_ma below it."""
+    port.tune()
+    for light in port.lights:
+        light.floor = max(channel.floor for channel in light.channels)
+        dimmest = max(light.floor, port.coarsest(light))
+        if dimmest > light.channels[0].top:
+            raise ValueError(
+                "lights.%s.max_ma: %s is below this light's dimmest step; give at least %s"
+                % (light.name, milliamps(light.channels[0].top), milliamps(dimmest * 101 // 100))
+            )
+
+
+def check_budgets(ports: "list[Port]", board_ua: int) -> None:
+    loads = [_load_ua(port, [channel.floor for channel in port.channels]) for port in ports]
+    limits = [("chips.%s." % port.name, port.budget) for port in ports] + [("", board_ua)]
+    for at, load in enumerate(loads + [sum(loads)]):
+        place, budget = limits[at]
+        if load > budget:
+            raise ValueError(
+                "%sbudget_ma: %s is below the lights' dimmest steps; give at least %s"
+                % (place, budget / 1000, load / 1000)
+            )
+
+
+def _light(name: str, wiring: "dict[str, Any]", port: "Port") -> Light:
+    top = wiring["max_na"] or port.full
+    if top > port.full and milliamps(top) != milliamps(port.full):
+        raise ValueError(
+            "lights.%s.max_ma: %s is above the %s mA that its chip is set up for; lower it"
+            % (name, milliamps(top), milliamps(port.full))
+        )
+    top = min(top, port.full)
+    least = wiring["min_na"]
+    if least > top:
+        raise ValueError(
+            "lights.%s.min_ma: %s is above the light's top of %s mA; lower it"
+            % (name, milliamps(least), milliamps(top))
+        )
+    leds, balance = wiring["leds"], wiring["balance"]
+    channels = port.connect(leds, not balance)
+    for channel in channels:
+        channel.cap = channel.top = top
+    light = Light(name, port, channels, leds, balance, (least, top), wiring["linear"])
+    port.channels += channels
+    port.lights.append(light)
+    return light
+
+
+def _load_ua(port: "Port", currents: "list[int]") -> int:
+    channels = port.channels
+    return sum((na + 999) // 1000 * len(channels[at].leds) for at, na in enumerate(currents))
