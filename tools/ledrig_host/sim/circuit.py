@@ -48,6 +48,13 @@ class Circuit:
                 return bus
         return Bus(self._clock, Line(self._clock), Line(self._clock))
 
+    def reads_high(self, gpio: int) -> bool:
+        line = self.lines[gpio]
+        return line.level and not any(
+            (bus.sda is line and bus.sda_held) or (bus.scl is line and bus.scl_held)
+            for bus in self.buses.values()
+        )
+
     def ma(self, light: str) -> list[float]:
         """The current in each LED of a light, in the board file's order."""
         model, leds = self.lights[light]

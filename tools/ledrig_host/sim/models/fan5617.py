@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from ..clock import US, Timebase
+from ..clock import MS, US, Timebase
 from ..line import Line
 from .base import Model
 
@@ -58,8 +58,8 @@ class FAN5617(Model):
             self._changed()
 
     def _on_data(self) -> None:
-        if self._data.abandoned:
-            self._break("DATA was left to the chip's pull-up")
+        if self._data.abandoned:  # RMT lets go for a moment whenever it hands a pin back
+            self._clock.call_at(self._clock.now + MS, self._check_driven)
         if self._data.level == self._data_was_high:
             return
         high = self._data_was_high = self._data.level
@@ -75,6 +75,10 @@ class FAN5617(Model):
                 self._take_word()
             elif len(self._edges) > 2:  # a lone low is no word, and the chip ignores it
                 self._clock.call_at(now + _REST, lambda: self._check_finished(now))
+
+    def _check_driven(self) -> None:
+        if self._data.abandoned:
+            self._break("DATA was left to the chip's pull-up")
 
     def _check_finished(self, last_edge: int) -> None:
         if self._edges[-1] == last_edge:

@@ -1,0 +1,78 @@
+"""Compiles the device's whole file tree for a board."""
+
+import os
+import subprocess
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from pathlib import Path
+
+import mpy_cross
+
+from .board import CheckedBoard
+from .errors import LedrigError
+from .resources import FIRMWARE, LIB
+
+ARCHITECTURES = {
+    "rp2040": "armv6m",
+    "rp2350": "armv6m",  # its Cortex-M33 runs this too
+    "esp32": "xtensawin",
+    "esp32s3": "xtensawin",
+    "esp32c3": "rv32imc",
+}
+PACKAGES = {"ledrig": LIB, "ledrig_shell": FIRMWARE}
+MAIN = (FIRMWARE / "main.py").read_bytes()
+
+
+def is_our_main(source: bytes) -> bool:
+    return source.replace(b"\r\n", b"\n") == MAIN.replace(b"\r\n", b"\n")
+
+
+def device_files(board: CheckedBoard, architecture: str | None = None) -> dict[str, bytes]:
+    """By their paths on the device."""
+    compiled = compile_packages(architecture or ARCHITECTURES[board.mcu])
+    return {**compiled, "board.json": board.data, "main.py": MAIN}
+
+
+@cache
+def compile_packages(architecture: str) -> dict[str, bytes]:
+    sources = {
+        path.relative_to(root): path
+        for package, root in PACKAGES.items()
+        for path in sorted((root / package).rglob("*.py"))
+    }
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        compiled = pool.map(lambda name: compile_file(sources[name], name, architecture), sources)
+    names = (f"lib/{name.with_suffix('.mpy').as_posix()}" for name in sources)
+    return dict(zip(names, compiled, strict=True))
+
+
+def compile_file(source: Path, name: Path, architecture: str) -> bytes:
+    with tempfile.TemporaryDirectory() as folder:
+        target = Path(folder, "out.mpy")
+        # -O3 leaves out line numbers, which would take a tenth of the heap that code needs.
+        arguments = f"-march={architecture}", "-O3", "-s", name.name, "-o", str(target), str(source)
+        process = mpy_cross.run(*arguments, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+        output = process.communicate()[0]
+        if process.returncode:
+            raise LedrigError(f"mpy-cross cannot compile {source}: {output.decode().strip()}")
+        return target.read_bytes()
+
+
+def write_tree(files: dict[str, bytes], out: Path) -> None:
+    """Replaces an earlier build, and leaves every other file alone."""
+    try:
+        main = out / "main.py"
+        if main.exists() and not is_our_main(main.read_bytes()):
+            raise LedrigError(f"{main} is not ledrig's; build into another folder")
+        board = out / "board.json"
+        if board.exists() and not main.exists() and board.read_bytes() != files["board.json"]:
+            raise LedrigError(f"{board} is not from a build; build into another folder")
+        for package in PACKAGES:
+            for stale in (out / "lib" / package).rglob("*.mpy"):
+                stale.unlink()
+        for name, data in files.items():
+            (out / name).parent.mkdir(parents=True, exist_ok=True)
+            (out / name).write_bytes(data)
+    except OSError as error:
+        raise LedrigError(f"cannot write {out}: {error.strerror}; choose another folder") from None

@@ -1,0 +1,103 @@
+"""A simulated board: an MCU with MicroPython's modules, its flash, and the chips on its pins."""
+
+from functools import partial
+from typing import Any
+
+from greenlet import getcurrent, greenlet
+
+from ..resources import FIRMWARE
+from .circuit import Board, Circuit
+from .clock import MS, Clock
+from .fakes.modules import built_in_modules
+from .fakes.registers import ptr32
+from .fakes.serial import Serial
+from .flash import Flash
+from .importer import Importer
+from .mcu import Mcu, Version
+
+
+class Device:
+    """Call device code directly after `load`, or `boot` main.py and let it `run`."""
+
+    def __init__(
+        self,
+        board: Board | None = None,
+        mcu: str | None = None,
+        version: Version = (1, 28, 0),
+        flash: Flash | None = None,
+    ) -> None:
+        self.clock = Clock()
+        self.circuit = Circuit(self.clock, board)
+        self.flash = flash or Flash()
+        self._name = mcu or (board["mcu"] if board else "rp2040")
+        self._version = version
+        self._main: greenlet | None = None
+        self._pause_at = 0
+        self.reset()
+
+    @property
+    def running(self) -> bool:
+        return self._main is not None and not self._main.dead
+
+    def reset(self) -> None:
+        """Reset the MCU alone: its pins float, and the chips keep their supply."""
+        if hasattr(self, "mcu"):
+            self.mcu.owners.clear()
+        for line in self.circuit.lines.values():
+            line.reset()
+        self.mcu: Mcu = Mcu(self._name, self._version, self.clock, self.circuit)
+        self.serial = Serial(self.mcu, self._wait)
+        self.built_in = built_in_modules(self.mcu, self.serial, self.flash)
+        self._forget_python()
+
+    def soft_reset(self) -> None:
+        for action in self.mcu.soft_resets:
+            action()
+        self._forget_python()
+
+    def load(self, module: str) -> Any:
+        return self.importer.load(module)
+
+    def execute(self, source: str) -> None:
+        """Run Python as the REPL would."""
+        self.importer.execute(source, self.globals)
+
+    def boot(self) -> None:
+        """Run main.py until it first waits."""
+        self._main = greenlet(partial(self.execute, (FIRMWARE / "main.py").read_text()))
+        self.run(0)
+
+    def run(self, ms: float) -> None:
+        """Let time pass. main.py, if it runs, is left where it next waits after that."""
+        self._pause_at = self.clock.now + round(ms * MS)
+        if self._main is not None and self.running:
+            self._main.parent = getcurrent()
+            self._main.switch()
+        self.clock.advance(max(0, self._pause_at - self.clock.now))
+
+    def exchange(self, data: bytes) -> bytes:
+        """Send bytes, run until they have been dealt with, and take all output so far."""
+        self.serial.receive(data)
+        self.run(0.1)
+        while self.serial.pending and self.running:
+            self.run(1)
+        return self.take_output()
+
+    def take_output(self) -> bytes:
+        output = bytes(self.serial.output)
+        self.serial.output.clear()
+        return output
+
+    def _wait(self, deadline: int) -> None:
+        if getcurrent() is self._main:
+            if self.clock.now >= self._pause_at and self._main.parent is not None:
+                self._main.parent.switch()
+                return
+            deadline = min(deadline, self._pause_at)
+        self.clock.advance(deadline - self.clock.now)
+
+    def _forget_python(self) -> None:
+        self._main = None
+        self.globals: dict[str, Any] = {"__name__": "__main__"}
+        names = {"open": self.flash.open, "ptr32": partial(ptr32, self.mcu)}
+        self.importer = Importer(self.built_in, names)

@@ -1,0 +1,97 @@
+"""machine.I2C and SoftI2C. Each port reports a NACK in a way of its own."""
+
+from ..clock import SECOND, US
+from ..mcu import Mcu, whole
+from .pin import Pin, gpio_of
+
+_EIO, _ENODEV = 5, 19
+
+
+class SoftI2C:
+    _mcu: Mcu
+    _absent = _ENODEV
+    _hardware = False
+
+    def __init__(self, scl: Pin, sda: Pin, *, freq: int = 400_000, timeout: int = 50_000) -> None:
+        self._bus = self._mcu.circuit.bus_on(gpio_of(sda), gpio_of(scl))
+        self._hz, self._timeout_us = whole(freq), whole(timeout)
+        self._pins = gpio_of(sda), gpio_of(scl)
+        for gpio in self._pins:
+            self._mcu.owners[gpio] = self if self._hardware else None
+            self._mcu.circuit.lines[gpio].drive(None)
+
+    def writeto(self, address: int, data: bytes, stop: bool = True, /) -> int:
+        if self._start(address, False):
+            return len(data)
+        count = 0
+        for byte in bytes(data):
+            self._clock_byte()
+            if not self._bus.write(byte):
+                stop = True
+                break
+            count += 1
+        if stop:
+            self._bus.stop()
+        self._mcu.spend(40 * US)
+        if count < len(data) and self._hardware and not self._mcu.rp2:
+            raise OSError(_ENODEV)
+        return count
+
+    def readfrom_into(self, address: int, buffer: bytearray, stop: bool = True, /) -> None:
+        stuck = self._start(address, True)
+        for at in range(len(buffer)):
+            self._clock_byte()
+            buffer[at] = 0 if stuck else self._bus.read(at == len(buffer) - 1)
+        if stop:
+            self._bus.stop()
+        self._mcu.spend(40 * US)
+
+    def scan(self) -> list[int]:
+        found = []
+        for address in range(0x08, 0x78):
+            try:
+                if not (self._bus.sda_held and self._mcu.rp2):
+                    self.writeto(address, b"")
+                found.append(address)
+            except OSError:
+                pass
+        return found
+
+    def _start(self, address: int, reading: bool) -> bool:
+        """Returns whether a stuck SDA is being taken for ACKs."""
+        bus = self._bus
+        taken = self._hardware and any(self._mcu.owners[gpio] is None for gpio in self._pins)
+        if bus.scl_held or (bus.sda_held and self._hardware):
+            self._mcu.spend(self._timeout_us * US)
+            raise OSError(110 if self._mcu.rp2 else 116)
+        if bus.sda_held:
+            return True
+        if taken or not bus.start(whole(address), reading, self._hz):
+            bus.stop()
+            self._mcu.spend(9 * SECOND // self._hz)
+            raise OSError(self._absent)
+        self._clock_byte()
+        return False
+
+    def _clock_byte(self) -> None:
+        self._mcu.clock.advance(9 * SECOND // self._hz)
+
+
+class I2C(SoftI2C):
+    _hardware = True
+    _controllers: dict[int, "I2C"]
+
+    def __new__(cls, number: int, /, **_: object) -> "I2C":
+        if not 0 <= whole(number) < cls._mcu.spec.buses:
+            raise ValueError(f"I2C({number}) doesn't exist")
+        return cls._controllers.setdefault(number, super().__new__(cls))
+
+    def __init__(
+        self, number: int, /, *, scl: Pin, sda: Pin, freq: int = 400_000, timeout: int = 50_000
+    ) -> None:
+        if self._mcu.rp2:
+            self._absent = _EIO
+            for name, pin, offset in (("SCL", scl, 1), ("SDA", sda, 0)):
+                if gpio_of(pin) % 4 != 2 * number + offset:
+                    raise ValueError(f"bad {name} pin")
+        super().__init__(scl, sda, freq=freq, timeout=timeout)

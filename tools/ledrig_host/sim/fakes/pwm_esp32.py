@@ -1,0 +1,96 @@
+"""machine.PWM on esp32: few channels and timers, a truncated duty, and half duty by default."""
+
+from ..clock import SECOND, US
+from ..mcu import Mcu, whole
+from .pin import Pin, gpio_of
+
+
+class Channel:
+    def __init__(self, mcu: Mcu) -> None:
+        self.gpio: int | None = None  # None while it is free
+        self.hz = 0
+        self.duty = 0
+        self._mcu = mcu
+        self._started = 0
+
+    def start(self, gpio: int, hz: int, duty: int) -> None:
+        self.gpio, self.hz, self.duty = gpio, hz, duty
+        self._started = self._mcu.clock.now
+        self._mcu.owners[gpio] = self
+        self._show()
+
+    def change(self, duty: int) -> None:
+        self.duty = duty
+        period, now = SECOND // self.hz, self._mcu.clock.now
+        self._mcu.clock.call_at(now + period - (now - self._started) % period, self._show)
+
+    def stop(self) -> None:
+        self.gpio, self.duty = None, 0
+        self._show()
+
+    def _show(self) -> None:
+        mcu = self._mcu
+        rewritten = mcu.version >= (1, 26)
+        most_bits = ((14, 13), (20, 16))[mcu.name == "esp32"][rewritten]
+        hz = self.hz or 5000
+        counts = 1 << min((80_000_000 // hz).bit_length() - 1, most_bits)
+        count = counts if self.duty == 65535 and rewritten else self.duty * counts >> 16
+        # A pin stays routed to its channel after deinit, and follows the channel's next user.
+        for gpio in list(mcu.owners):
+            mcu.repeat(gpio, self, SECOND // hz, SECOND // hz * count // counts)
+
+
+def make_channels(mcu: Mcu) -> list[Channel]:
+    channels = [Channel(mcu) for _ in range(mcu.spec.pwm_channels)]
+    mcu.soft_resets.extend(channel.stop for channel in channels)
+    return channels
+
+
+class PWM:
+    _mcu: Mcu
+    _channels: list[Channel]
+
+    def __init__(self, pin: Pin | int, freq: int = 5000, *, duty_u16: int = 32768) -> None:
+        gpio = gpio_of(pin)
+        usable = [c for c in self._channels if c.gpio == gpio]
+        usable += [c for c in self._channels if c.gpio is None]
+        if not usable:
+            raise self._exhausted(f"out of PWM channels:{len(self._channels)}")
+        self._channel: Channel | None = usable[0]
+        self._check(freq, duty_u16)
+        if self._mcu.version >= (1, 26):
+            usable[0].start(gpio, freq, duty_u16)
+        else:
+            usable[0].start(gpio, freq, 32768)
+            usable[0].change(duty_u16)
+        self._mcu.spend(200 * US)
+
+    def freq(self, hz: int, /) -> None:
+        channel = self._check(hz, 0)
+        channel.start(channel.gpio or 0, hz, channel.duty)
+        self._mcu.spend(100 * US)
+
+    def duty_u16(self, duty: int, /) -> None:
+        self._check(None, duty).change(duty)
+        self._mcu.spend(15 * US)
+
+    def deinit(self) -> None:
+        if self._channel:
+            self._channel.stop()
+            self._channel = None
+
+    def _check(self, hz: int | None, duty: int) -> Channel:
+        if not self._channel:
+            raise RuntimeError("PWM is inactive")
+        if not 0 <= whole(duty) <= 65535:
+            raise ValueError("duty_u16 must be from 0 to 65535")
+        if hz is not None:
+            if not 1 <= whole(hz) <= 40_000_000:
+                raise ValueError("frequency must be from 1Hz to 40MHz")
+            others = [c for c in self._channels if c.gpio is not None and c is not self._channel]
+            if len({channel.hz for channel in others} | {hz}) > self._mcu.spec.pwm_timers:
+                raise self._exhausted(f"out of PWM timers:{self._mcu.spec.pwm_timers}")
+        return self._channel
+
+    def _exhausted(self, message: str) -> Exception:
+        return (RuntimeError if self._mcu.version >= (1, 26) else ValueError)(message)

@@ -1,0 +1,98 @@
+"""The serial port, as sys.stdin, sys.stdout and select.poll see it."""
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from ..clock import MS, US
+from ..mcu import Mcu
+
+POLLIN, POLLOUT = 1, 4
+_CTRL_C = 3
+_FIFO = 256
+_STALL = 500 * MS
+_UART_RING = 259
+_UART_BYTE = 87 * US  # at 115200 baud
+
+
+class Serial:
+    """USB, which holds the host back; or, on the first ESP32, a UART that drops bytes."""
+
+    def __init__(self, mcu: Mcu, wait: Callable[[int], None]) -> None:
+        self.output = bytearray()
+        self.host_reads = True
+        self.interrupt_byte = _CTRL_C
+        self.buffer = self
+        self._mcu = mcu
+        self._wait = wait  # lets time pass: up to the deadline given, or less
+        self._uart = mcu.name == "esp32"
+        self._input: deque[int] = deque()
+        self._unread = 0
+        self._line_free_at = 0
+
+    @property
+    def pending(self) -> bool:
+        return bool(self._input) or self._line_free_at > self._mcu.clock.now
+
+    def receive(self, data: bytes) -> None:
+        """From the host."""
+        clock = self._mcu.clock
+        for byte in data:
+            if self._uart:
+                self._line_free_at = max(self._line_free_at, clock.now) + _UART_BYTE
+                clock.call_at(self._line_free_at, partial(self._arrive, byte))
+            else:
+                self._arrive(byte)
+
+    def kbd_intr(self, byte: int) -> None:
+        self.interrupt_byte = byte
+
+    def readinto(self, buffer: bytearray) -> int:
+        if len(self._input) < len(buffer):
+            raise RuntimeError("this read would block until the host sends more")
+        for at in range(len(buffer)):
+            buffer[at] = self._input.popleft()
+        self._mcu.spend(15 * US)
+        return len(buffer)
+
+    def write(self, data: bytes) -> int:
+        room = len(data)
+        if self.host_reads or self._uart:
+            self._unread = 0
+        else:
+            room = min(room, _FIFO - self._unread)
+            self._unread += room
+        self.output += data[:room]
+        self._mcu.spend(_STALL if room < len(data) else _UART_BYTE * (room if self._uart else 1))
+        return len(data)
+
+    def ready(self, events: int, timeout_ms: int) -> bool:
+        clock = self._mcu.clock
+        self._mcu.spend(33 * US)
+        deadline = clock.now + (timeout_ms * MS if timeout_ms >= 0 else 1 << 62)
+        while not self._is_ready(events) and clock.now < deadline:
+            self._wait(min(deadline, clock.now + _UART_BYTE) if self.pending else deadline)
+            self._mcu.spend(0)
+        return self._is_ready(events)
+
+    def _is_ready(self, events: int) -> bool:
+        if events == POLLIN:
+            return bool(self._input)
+        return self.host_reads or self._unread < _FIFO or not self._mcu.rp2
+
+    def _arrive(self, byte: int) -> None:
+        if byte == self.interrupt_byte:
+            self._mcu.interrupted = True
+            if not self._uart:
+                self._input.clear()
+        elif not self._uart or len(self._input) < _UART_RING:
+            self._input.append(byte)
+
+
+class Poll:
+    def register(self, stream: Serial, events: int) -> None:
+        self._stream, self._events = stream, events
+
+    def ipoll(self, timeout_ms: int = -1, /) -> Iterator[tuple[Serial, int]]:
+        ready = self._stream.ready(self._events, timeout_ms)
+        return iter([(self._stream, self._events)] * ready)

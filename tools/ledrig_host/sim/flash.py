@@ -1,0 +1,99 @@
+"""The board's file system: a real littlefs on an image in memory."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from littlefs import LittleFS, LittleFSError, UserContext
+
+_BLOCK = 4096
+
+
+class _Chip(UserContext):
+    def __init__(self, image: bytes, watchers: list[Callable[[bytes], None]]) -> None:
+        super().__init__(len(image))
+        self.buffer[:] = image
+        self._watchers = watchers
+
+    def prog(self, cfg: Any, block: int, off: int, data: bytes) -> int:
+        half = len(data) // 2
+        for start, part in ((off, data[:half]), (off + half, data[half:])):
+            super().prog(cfg, block, start, part)
+            self._notify()
+        return 0
+
+    def erase(self, cfg: Any, block: int) -> int:
+        super().erase(cfg, block)
+        self._notify()
+        return 0
+
+    def _notify(self) -> None:
+        for watcher in self._watchers:
+            watcher(bytes(self.buffer))
+
+
+@contextmanager
+def _os_errors() -> Iterator[None]:
+    try:
+        yield
+    except LittleFSError as error:
+        raise OSError(-error.code) from None
+    except OSError as error:
+        cause = error.__cause__
+        raise OSError(-cause.code if isinstance(cause, LittleFSError) else 5) from None
+
+
+class _File:
+    """Unbuffered, and with MicroPython's errors."""
+
+    def __init__(self, raw: Any) -> None:
+        self._raw = raw
+
+    def __getattr__(self, name: str) -> Any:
+        return _os_errors()(getattr(self._raw, name))
+
+    def __enter__(self) -> "_File":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+class Flash:
+    """Each watcher gets the image that a power cut would leave, at every write and within it."""
+
+    def __init__(self, image: bytes | None = None, blocks: int = 352) -> None:
+        self.watchers: list[Callable[[bytes], None]] = []
+        self._chip = _Chip(image or b"\xff" * (blocks * _BLOCK), self.watchers)
+        blocks = len(self._chip.buffer) // _BLOCK
+        self.files = LittleFS(
+            self._chip, mount=False, block_size=_BLOCK, block_count=blocks, prog_size=256
+        )
+        if not image:
+            self.files.format()
+        self.files.mount()
+
+    def open(self, path: str, mode: str = "r") -> Any:
+        with _os_errors():
+            if "b" not in mode:
+                return _File(self.files.open(path, mode))
+            return _File(self.files.open(path, mode, buffering=0 if "w" in mode else -1))
+
+    def rename(self, old: str, new: str) -> None:
+        with _os_errors():
+            self.files.rename(old, new)
+
+    def remove(self, path: str) -> None:
+        with _os_errors():
+            self.files.remove(path)
+
+    def listdir(self, path: str = "/") -> list[str]:
+        return list(self.files.listdir(path))
+
+    def read(self, path: str) -> bytes:
+        with self.open(path, "rb") as file:
+            return bytes(file.read())
+
+    def write(self, path: str, data: bytes) -> None:
+        with self.open(path, "wb") as file:
+            file.write(data)

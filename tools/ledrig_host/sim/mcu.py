@@ -1,0 +1,122 @@
+"""The state that the fake modules share: which MCU this is, its time, and who drives each pin."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from .circuit import Circuit
+from .clock import Clock
+
+Version = tuple[int, int, int]
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Spec:
+    machine: str
+    cpu_hz: int
+    gpios: frozenset[int]
+    buses: int
+    set_clear: tuple[tuple[int, int], ...]  # the registers of each bank of 32 GPIOs
+    state_machines: int = 0
+    pwm_channels: int = 0
+    pwm_timers: int = 0
+    rmt_channels: int = 0
+
+
+def _gpios(*ranges: tuple[int, int]) -> frozenset[int]:
+    return frozenset(gpio for low, high in ranges for gpio in range(low, high + 1))
+
+
+SPECS = {
+    "rp2040": Spec(
+        "Raspberry Pi Pico with RP2040",
+        125_000_000,
+        _gpios((0, 29)),
+        buses=2,
+        set_clear=((0xD0000014, 0xD0000018),),
+        state_machines=8,
+    ),
+    "rp2350": Spec(
+        "Raspberry Pi Pico2 with RP2350",
+        150_000_000,
+        _gpios((0, 47)),
+        buses=2,
+        set_clear=((0xD0000018, 0xD0000020), (0xD000001C, 0xD0000024)),
+        state_machines=12,
+    ),
+    "esp32": Spec(
+        "Generic ESP32 module with ESP32",
+        160_000_000,
+        _gpios((0, 23), (25, 27), (32, 39)),
+        buses=2,
+        set_clear=((0x3FF44008, 0x3FF4400C), (0x3FF44014, 0x3FF44018)),
+        pwm_channels=16,
+        pwm_timers=8,
+        rmt_channels=8,
+    ),
+    "esp32s3": Spec(
+        "Generic ESP32S3 module with ESP32S3",
+        160_000_000,
+        _gpios((0, 21), (33, 48)),
+        buses=2,
+        set_clear=((0x60004008, 0x6000400C), (0x60004014, 0x60004018)),
+        pwm_channels=8,
+        pwm_timers=4,
+        rmt_channels=4,
+    ),
+    "esp32c3": Spec(
+        "ESP32C3 module with ESP32C3",
+        160_000_000,
+        _gpios((0, 13), (20, 21)),
+        buses=1,
+        set_clear=((0x60004008, 0x6000400C),),
+        pwm_channels=6,
+        pwm_timers=4,
+        rmt_channels=2,
+    ),
+}
+
+
+class Mcu:
+    """Lasts from one hard reset to the next."""
+
+    def __init__(self, name: str, version: Version, clock: Clock, circuit: Circuit) -> None:
+        self.name = name
+        self.spec = SPECS[name]
+        self.rp2 = name.startswith("rp")
+        self.version = version
+        self.clock = clock
+        self.circuit = circuit
+        self.cpu_hz = self.spec.cpu_hz
+        self.booted_at = clock.now
+        self.irqs_enabled = True
+        self.interrupted = False  # by a Ctrl-C that Python has yet to see
+        self.owners: dict[int, object] = {}  # the peripheral of each pin; None for plain output
+        self.soft_resets: list[Callable[[], None]] = []
+
+    def spend(self, ns: int) -> None:
+        """Let a call take its time. A pending Ctrl-C strikes as it returns."""
+        self.clock.advance(ns)
+        if self.interrupted and self.irqs_enabled:
+            self.interrupted = False
+            raise KeyboardInterrupt
+
+    def drive(self, gpio: int, owner: object, level: bool | None) -> None:
+        if gpio in self.owners and self.owners[gpio] is owner:
+            self.circuit.lines[gpio].drive(level)
+
+    def repeat(self, gpio: int, owner: object, period: int, pulse: int) -> None:
+        if self.owners.get(gpio) is owner:
+            self.circuit.lines[gpio].repeat(period, pulse)
+
+    def bind(self, fake: type[T], **shared: Any) -> type[T]:
+        """A subclass of a fake whose instances belong to this MCU."""
+        return type(fake.__name__, (fake,), {"_mcu": self, **shared})
+
+
+def whole(value: object) -> int:
+    """As the ports' C code takes an argument: a float is an error."""
+    if not isinstance(value, int):
+        raise TypeError(f"can't convert {type(value).__name__} to int")
+    return value
