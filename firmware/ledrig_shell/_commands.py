@@ -5,7 +5,8 @@ from collections import OrderedDict
 
 from micropython import const
 
-from ledrig._values import colour_names, quote, unknown
+from ledrig import _borrow
+from ledrig._values import quote, unknown
 
 from ._editor import LONGEST_LINE
 
@@ -15,29 +16,30 @@ if TYPE_CHECKING:
 
     from ledrig.rig import Rig
 
-# Name, arguments, the key of the result in a reply, an example and what it does. A command
-# is the method of that name: on the lights if LIGHTS comes first, or else on the rig.
-_TABLE = const((
-    ("set", "LIGHTS VALUE", "note", "lcd 50: set at once"),
-    ("on", "LIGHTS", "note", "lcd: return to the last non-zero value"),
-    ("off", "LIGHTS", "note", "all: go dark"),
-    ("get", "[LIGHTS]", "lights", "lcd: show level, colour, mA and effect"),
-    ("fade", "LIGHTS VALUE TIME", "note", "lcd 4.2mA 2s: glide there"),
-    ("blink", "LIGHTS [VALUE [ON [OFF]]] [xN]", "note", "status red 100 400 x3: flash"),
-    ("breathe", "LIGHTS [VALUE [PERIOD]] [xN]", "note", "status blue@40 3s: rise and fall"),
-    ("pattern", "LIGHTS VALUE TIME ... [xN]", "note", "lcd 10 1s 80 2s: glide through values"),
-    ("ramp", "LIGHT VALUE TIME", "", "lcd 100 2s: fade by the chip's own engine"),
-    ("stop", "LIGHTS", "note", "lcd: end the effect and hold the value"),
-    ("save", "[SCENE]", "", "night: store all lights; boot is recalled at power-up"),
-    ("recall", "SCENE [TIME]", "note", "night 2s: restore a scene"),
-    ("scenes", "", "scenes", ": list the scenes"),
-    ("forget", "SCENE", "", "night: delete a scene"),
-    ("chip", "NAME [ACTION [N]]", "chip", "boost pwm_hz 400: show; or sleep, wake, reset"),
-    ("scan", "", "buses", ": list what answers on each I2C bus"),
-    ("info", "", "", ": show version, chip health and free heap"),
-    ("help", "[COMMAND]", "help", "fade: show how to use a command"),
-    ("exit", "", "", ": go to the Python REPL"),
-))  # fmt: skip
+# A command is the method of its name: on the lights if LIGHTS comes first, or else on the rig.
+# After its usage comes the key of its result in a reply, an example, and what it does.
+# As one string, the table takes half the heap of a tuple of rows.
+TABLE = """
+set LIGHTS VALUE|note|lcd 50|set at once
+on LIGHTS|note|lcd|return to the last non-zero value
+off LIGHTS|note|all|go dark
+get [LIGHTS]|lights|lcd|show level, colour, mA and effect
+fade LIGHTS VALUE TIME|note|lcd 4.2mA 2s|glide to a value
+blink LIGHTS [VALUE [ON [OFF]]] [xN]|note|status red 100 400 x3|flash
+breathe LIGHTS [VALUE [PERIOD]] [xN]|note|status blue@40 3s|rise and fall
+pattern LIGHTS VALUE TIME ... [xN]|note|lcd 10 1s 80 2s|glide from value to value
+ramp LIGHT VALUE TIME||lcd 100 2s|fade by the chip's own engine
+stop LIGHTS|note|lcd|end the effect and hold the value
+save [SCENE]||night|store all lights; boot is recalled at power-up
+recall SCENE [TIME]|note|night 2s|restore a scene
+scenes|scenes||list the scenes
+forget SCENE||night|delete a scene
+chip NAME [ACTION [N]]|chip|boost pwm_hz 400|show a chip, or sleep, wake or reset it
+scan|buses||list what answers on each I2C bus
+info|||show version, chip health and free heap
+help [COMMAND]|help|fade|show how to use a command
+exit|||go to the Python REPL
+"""
 
 
 def describe(error: BaseException) -> str:
@@ -68,37 +70,9 @@ class Commands:
             failure = ("id", reply["id"]), ("ok", False), ("error", describe(error))
             return _render(OrderedDict(failure), from_program)
 
-    def completions(self, text: str) -> "list[str]":
-        """The words that could end this line."""
-        words = text.split()
-        position = len(words) - (text[-1] != " ")
-        if not position:
-            return _names()
-        arguments = " ".join(row[1] for row in _TABLE if row[0] == words[0]).split()
-        kind = arguments[position - 1].strip("[]") if position <= len(arguments) else ""
-        rig = self._rig
-        if kind == "COMMAND":
-            return _names()
-        if rig and kind.startswith("LIGHT"):
-            return list(rig) + ["all"]
-        if rig and kind == "NAME":
-            return [port.name for port in rig._ports]
-        if rig and kind == "SCENE":
-            try:
-                return rig.scenes()
-            except (ValueError, MemoryError):
-                return []
-        if kind == "ACTION":
-            return ["pwm_hz", "reset", "sleep", "wake"]
-        return colour_names() if kind == "VALUE" else []
-
     def help(self, command: "str | None" = None) -> "dict[str, str]":
-        if command is None:
-            return OrderedDict([(row[0], row[1]) for row in _TABLE])
-        name, arguments, _, about = _row(command)
-        example, _, does = about.partition(": ")
-        usage, example = (name + " " + arguments).strip(), (name + " " + example).strip()
-        return OrderedDict([("usage", usage), ("does", does), ("example", example)])
+        usage: dict[str, str] = _borrow("ledrig_shell._help").explain(command)
+        return usage
 
     def exit(self) -> None:
         self.running = False
@@ -107,7 +81,8 @@ class Commands:
         words = text.replace(", ", ",").split()
         if not words:
             return {}
-        name, arguments, key, _ = _row(words.pop(0))
+        usage, key, _, _ = row(words.pop(0))
+        name, _, arguments = usage.partition(" ")
         options = {}
         if arguments.endswith("[xN]") and len(words) > 1 and words[-1][0] == "x":
             count = words.pop()[1:]
@@ -115,7 +90,7 @@ class Commands:
         least = len(arguments.partition("[")[0].replace("...", "").split())
         most = LONGEST_LINE if "..." in arguments else len(arguments.replace("[xN]", "").split())
         if not least <= len(words) <= most:
-            raise ValueError("usage: %s %s" % (name, arguments or "(and nothing more)"))
+            raise ValueError("usage: " + usage)
         target: object = self
         if name not in ("help", "exit"):
             if self._rig is None:
@@ -125,15 +100,12 @@ class Commands:
         return {} if result is None else {key: result} if key else result
 
 
-def _names() -> "list[str]":
-    return [row[0] for row in _TABLE]
-
-
-def _row(name: str) -> "tuple[str, str, str, str]":
-    for row in _TABLE:
-        if row[0] == name:
-            return row
-    raise ValueError(unknown("command", name, ["help"] + _names()))
+def row(name: str) -> "list[str]":
+    for ending in " |":
+        start = TABLE.find("\n" + name + ending) + 1
+        if start and "|" not in name:
+            return TABLE[start : TABLE.find("\n", start)].split("|")
+    raise ValueError(unknown("command", name, ["help"] + _borrow("ledrig_shell._help").names()))
 
 
 def _decode(line: bytes) -> str:

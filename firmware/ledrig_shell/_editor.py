@@ -2,9 +2,11 @@
 
 from micropython import const
 
+from ledrig import _borrow
+
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from ledrig.rig import Rig
 
 LONGEST_LINE = const(512)
 _HISTORY = const(8)
@@ -20,10 +22,10 @@ _DELETE = const(127)
 
 
 class Editor:
-    def __init__(self, prompt: bytes, completions: "Callable[[str], list[str]]") -> None:
+    def __init__(self, prompt: bytes, rig: "Rig | None") -> None:
         self.echo = bytearray()
         self._prompt = prompt
-        self._completions = completions
+        self._rig = rig
         self._line = bytearray(LONGEST_LINE + 1)  # one more shows that it was too long
         self._length = 0
         self._previous = 0
@@ -111,19 +113,7 @@ class Editor:
 
     def _complete(self) -> None:
         line = bytes(self._line[: self._length])
-        if not line or min(line) < _SPACE or max(line) >= _DELETE:
-            return
-        text = line.decode().lower()
-        stem = text[max(text.rfind(" "), text.rfind(",")) + 1 :]
-        matches = [word for word in self._completions(text) if word.startswith(stem)]
-        # With nothing to add, Tab is a space, as a file of commands would mean it.
-        common = matches[0] if matches else stem
-        for word in matches:
-            while not word.startswith(common):
-                common = common[:-1]
-        if len(matches) < 2 or stem in matches:
-            self._type((common[len(stem) :] + " ").encode())
-        elif common != stem:
-            self._type(common[len(stem) :].encode())
-        else:
-            self.echo.extend(b"\r\n  " + " ".join(matches).encode() + b"\r\n" + self._prompt + line)
+        addition, choices = _borrow("ledrig_shell._help").complete(line, self._rig)
+        self._type(addition)
+        if choices:
+            self.echo.extend(b"\r\n  " + choices + b"\r\n" + self._prompt + line)

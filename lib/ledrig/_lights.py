@@ -111,7 +111,7 @@ class Lights:
 
             return start(self._rig, light, origin(light), end, ms)
         finally:
-            _release("_ramp")
+            _release("ledrig._ramp")
 
     def _fitting(self, values: "Sequence[Value]") -> "list[Light]":
         """Under `all`, a colour goes to the RGB lights alone."""

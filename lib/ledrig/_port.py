@@ -56,30 +56,25 @@ class Port:
         """Make the channels of a light, whose LEDs dim together or are its three colours."""
         return [Channel(leds)] if together else [Channel([led]) for led in leds]
 
-    def tune(self) -> None:
-        """Work out `full` and each channel's `floor` from the settings."""
-        raise NotImplementedError
+    if TYPE_CHECKING:  # no heap for what every port overrides
 
-    def fit(self, channels: "list[Channel]") -> None:
-        """Choose the codes nearest to `want` and not above `cap`."""
-        raise NotImplementedError
+        def tune(self) -> None:
+            """Work out `full` and each channel's `floor` from the settings."""
 
-    def na(self, channel: Channel) -> int:
-        """The current of a channel's code."""
-        raise NotImplementedError
+        def fit(self, channels: "list[Channel]") -> None:
+            """Choose the codes nearest to `want` and not above `cap`."""
 
-    def registers(self) -> "list[tuple[str, object]]":
-        raise NotImplementedError
+        def na(self, channel: Channel) -> int:
+            """The current of a channel's code."""
 
-    def _start(self) -> None:
-        """Bring the chip up from any state, dark."""
-        raise NotImplementedError
+        def registers(self) -> "list[tuple[str, object]]": ...
 
-    def _stop(self) -> None:
-        raise NotImplementedError
+        def _start(self) -> None:
+            """Bring the chip up from any state, dark."""
 
-    def _send(self, channel: Channel) -> None:
-        raise NotImplementedError
+        def _stop(self) -> None: ...
+
+        def _send(self, channel: Channel) -> None: ...
 
     def _verify(self) -> None:
         """Put the chip right without a flicker, or raise OSError."""

@@ -5,7 +5,7 @@ from time import ticks_diff, ticks_ms
 
 from micropython import const
 
-from . import _release
+from . import _borrow
 from ._lights import report
 from ._values import milliamps, percent
 
@@ -86,8 +86,7 @@ def start(rig: "Rig", light: "Light", origin: "Shade", end: "Shade", ms: int) ->
     port = light.port
     if not port.ramps:
         raise ValueError("%s's chip has no fade engine; use fade" % light.name)
-    ramp: Ramp = __import__("ledrig." + port.ramps, None, None, ("_",)).ChipRamp(light)
-    _release(port.ramps)
+    ramp: Ramp = _borrow(port.ramps).ChipRamp(light)
     port.prepare()
     if port.fault:
         raise OSError(19, port.fault)

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from ._light import Light, Shade, State
     from .rig import Rig
 
-_release("_scene_file")
+_release("ledrig._scene_file")
 
 FILE = const("scenes.jsonl")
 _MOST_SCENES = const(32)

@@ -115,7 +115,7 @@ def _retune(rig: "Rig", port: "Port", text: str) -> None:
     from ._wiring import check_budgets, tune
     from .chips._table import CHIPS
 
-    _release("_wiring", "chips._table")
+    _release("ledrig._wiring", "ledrig.chips._table")
     settings = port.settings
     before = settings.get("pwm_hz")
     if not before:

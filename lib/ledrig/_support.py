@@ -36,6 +36,9 @@ def transfer(
     """Write, then read if there is a buffer for it. Raises OSError on any NACK."""
     code = _EIO
     try:
+        if reply and sys.platform == "esp32":  # only this call makes a repeated START there
+            i2c.readfrom_mem_into(address, data[0], reply)
+            return
         # rp2 and SoftI2C report a NACK on a data byte only as a short count.
         if i2c.writeto(address, data, not reply) == len(data):
             if reply:

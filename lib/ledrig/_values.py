@@ -2,7 +2,7 @@
 
 from micropython import const
 
-from . import _release
+from . import _borrow
 from ._fixed import ONE
 
 TYPE_CHECKING = const(False)
@@ -17,8 +17,8 @@ _DAY_MS = const(86_400_000)
 _TIME_UNITS = const((("ms", 1), ("s", 1000), ("min", 60_000), ("h", 3_600_000), ("", 1)))
 _CURRENT_UNITS = const((("ma", 1_000_000), ("ua", 1000), ("\xb5a", 1000), ("\u03bca", 1000)))
 # One string takes a quarter of the heap that a dict would.
-_COLOURS = const(
-    " black=000 off=000 white=fff red=f00 green=0f0 lime=0f0 blue=00f yellow=ff0 cyan=0ff"
+COLOURS = (
+    " red=f00 green=0f0 blue=00f white=fff yellow=ff0 cyan=0ff black=000 off=000 lime=0f0"
     " aqua=0ff magenta=f0f fuchsia=f0f orange=ffa500 amber=ffbf00 gold=ffd700 coral=ff7f50"
     " pink=ffc0cb crimson=dc143c purple=800080 violet=ee82ee indigo=4b0082 navy=000080"
     " teal=008080 turquoise=40e0d0 warmwhite=ffd1a3 "
@@ -42,10 +42,6 @@ def parse_time(value: object) -> int:
     if not 0 <= ms <= _DAY_MS:
         raise ValueError("%s is not a time from 0 to 24 h, such as 250ms or 1.5s" % quote(text))
     return ms
-
-
-def colour_names() -> "list[str]":
-    return [entry.split("=")[0] for entry in _COLOURS.split()]
 
 
 def percent(level: int) -> float:
@@ -80,10 +76,8 @@ def quote(text: str) -> str:
 
 def unknown(kind: str, word: str, choices: "Iterable[str]") -> str:
     """The message for a mistyped name."""
-    from ._suggest import suggest
-
-    _release("_suggest")
-    return "unknown %s %s; %s" % (kind, quote(word), suggest(word, choices))
+    advice = _borrow("ledrig._suggest").suggest(word, choices)
+    return "unknown %s %s; %s" % (kind, quote(word), advice)
 
 
 def _text(value: object) -> str:
@@ -119,13 +113,12 @@ def _parse_amount(colour: "Colour | None", text: str) -> "Value":
 def _parse_colour(name: str) -> "Colour":
     digits = name[1:]
     if name[:1] != "#":
-        start = _COLOURS.find(" %s=" % name)
+        start = COLOURS.find(" %s=" % name)
         if start < 0 or " " in name:
-            raise ValueError(
-                unknown("value", name, colour_names()) + " (or 50, 4.2mA, #ff8000, red@30)"
-            )
+            names = [entry.split("=")[0] for entry in COLOURS.split()]
+            raise ValueError(unknown("value", name, names) + " (or 50, 4.2mA, #ff8000, red@30)")
         start += len(name) + 2
-        digits = _COLOURS[start : _COLOURS.find(" ", start)]
+        digits = COLOURS[start : COLOURS.find(" ", start)]
     if len(digits) not in (3, 6) or digits.strip("0123456789abcdef"):
         raise ValueError("%s is not a colour like #ff8000 or #f80" % quote(name))
     width = len(digits) // 3

@@ -5,6 +5,7 @@ from collections import OrderedDict
 
 from micropython import const
 
+from . import _release
 from ._light import Light
 from ._support import mcu
 from ._values import milliamps
@@ -23,16 +24,18 @@ _UNLIMITED_UA = const(0x3FFFFFFF)
 
 
 def load(path: str) -> "Parts":
-    from ._board import validate
-    from ._board_text import read
-
     try:
+        from ._board import validate
+        from ._board_text import read
+
         board = validate(read(path), sys.implementation._machine)
         if board["mcu"] != mcu():
             raise ValueError("mcu: %s, but this is an %s; use its board file" % (board["mcu"], mcu()))
         return build(board)
     except ValueError as error:
         raise ValueError("%s: %s" % (path, error)) from None
+    finally:
+        _release("ledrig._board", "ledrig._board_text", "ledrig._board_pins", "ledrig.chips._table")
 
 
 def build(board: "dict[str, Any]") -> "Parts":

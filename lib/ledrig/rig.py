@@ -13,7 +13,7 @@ from time import ticks_add, ticks_diff, ticks_ms
 
 from micropython import const
 
-from . import _release
+from . import _borrow
 from ._lights import Lights, report
 from ._values import unknown
 
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from ._light import Light, State
+    from ._wiring import Parts
 
 _TICKS_MASK = const(0x3FFFFFFF)
 _NEVER = const(_TICKS_MASK + 1)
@@ -34,12 +35,8 @@ class Rig:
     """Make one with `Rig.load`."""
 
     def __init__(self, path: str) -> None:
-        try:
-            from ._wiring import load
-
-            self._lights, self._ports, self._buses, self._budget, refresh_ms = load(path)
-        finally:
-            _release("_wiring", "_board", "_board_text", "_board_pins", "chips._table")
+        parts: Parts = _borrow("ledrig._wiring").load(path)
+        self._lights, self._ports, self._buses, self._budget, refresh_ms = parts
         self._folder = path[: path.rfind("/") + 1]
         self._changing: Light | None = None  # a linked list, because a list would allocate
         # Chips are checked in turn, so that no tick has to bear them all.
@@ -90,32 +87,32 @@ class Rig:
             await sleep_ms(wait)
 
     def save(self, scene: str = "boot") -> None:
-        self._borrow("_scenes").save(self, scene)
+        _borrow("ledrig._scenes").save(self, scene)
 
     def recall(self, scene: str, time: "float | str" = 0) -> "str | None":
         """Returns a note if some of the scene's lights could not be restored."""
-        note: str | None = self._borrow("_scenes").recall(self, scene, time)
+        note: str | None = _borrow("ledrig._scenes").recall(self, scene, time)
         return note
 
     def scenes(self) -> "list[str]":
-        return list(self._borrow("_scenes").names(self))
+        return list(_borrow("ledrig._scenes").names(self))
 
     def forget(self, scene: str) -> None:
-        self._borrow("_scenes").forget(self, scene)
+        _borrow("ledrig._scenes").forget(self, scene)
 
     def chip(
         self, name: str, action: "str | None" = None, value: "int | str | None" = None
     ) -> "dict[str, Any]":
         """A chip's health and registers, after "sleep", "wake", "reset" or "pwm_hz", N."""
-        reply: dict[str, Any] = self._borrow("_service").chip(self, name, action, value)
+        reply: dict[str, Any] = _borrow("ledrig._service").chip(self, name, action, value)
         return reply
 
     def scan(self) -> "dict[str, Any]":
-        reply: dict[str, Any] = self._borrow("_service").scan(self)
+        reply: dict[str, Any] = _borrow("ledrig._service").scan(self)
         return reply
 
     def info(self) -> "dict[str, Any]":
-        reply: dict[str, Any] = self._borrow("_service").info(self)
+        reply: dict[str, Any] = _borrow("ledrig._service").info(self)
         return reply
 
     def deinit(self) -> None:
@@ -129,11 +126,6 @@ class Rig:
             if not port.stopped:
                 port.restart()  # an exception may have left a driver halfway through a write
                 port.stop()
-
-    def _borrow(self, name: str) -> "Any":
-        module = __import__("ledrig." + name, None, None, ("_",))
-        _release(name)
-        return module
 
     def _find(self, names: str) -> "list[Light]":
         found: list[Light] = []

@@ -5,16 +5,21 @@ from typing import Any
 from ledrig_host.sim.bus import Bus
 from ledrig_host.sim.clock import SECOND, Timebase
 
+_TX_EMPTY = 1 << 4
+
 
 def attach_controller(controller: Any, bus: Bus, hz: int, clock: Timebase) -> None:
     """Serve a hardware I²C block, which the emulator runs by bytes, at the wire's speed."""
     byte_time = 9 * SECOND // hz
 
     def connect(address: int, mode: int) -> None:
-        clock.call_at(
-            clock.now + byte_time,
-            lambda: controller.complete_connect(bus.start(address, bool(mode), hz)),
-        )
+        def complete() -> None:
+            ack = bus.start(address, bool(mode), hz)
+            controller.complete_connect(ack)
+            if not ack:  # the chip flags the FIFO that an abort empties; the emulator forgets to
+                controller.int_raw |= _TX_EMPTY
+
+        clock.call_at(clock.now + byte_time, complete)
 
     def write(byte: int) -> None:
         clock.call_at(clock.now + byte_time, lambda: controller.complete_write(bus.write(byte)))

@@ -21,7 +21,7 @@ _SHARES = const((
 
 class ChipPort(Port):
     answers = True
-    ramps = "chips._fan5702_ramp"
+    ramps = "ledrig.chips._fan5702_ramp"
     chip: "FAN5702 | None" = None
     _dimmed: "Channel | None" = None  # group A, if EN has a PWM
 

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 class ChipPort(Port):
     answers = True
-    ramps = "chips._ncp5623_ramp"
+    ramps = "ledrig.chips._ncp5623_ramp"
     chip: "NCP5623 | None" = None
     step = 0
     _colour = False

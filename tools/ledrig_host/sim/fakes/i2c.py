@@ -46,6 +46,10 @@ class SoftI2C:
             self._bus.stop()
         self._mcu.spend(40 * US)
 
+    def readfrom_mem_into(self, address: int, register: int, buffer: bytearray, /) -> None:
+        if self.writeto(address, bytes([register]), False):  # a short count is not reported
+            self.readfrom_into(address, buffer)
+
     def scan(self) -> list[int]:
         found = []
         for address in range(0x08, 0x78):

@@ -32,7 +32,9 @@ def built_in_modules(mcu: Mcu, serial: Serial, flash: Flash) -> dict[str, Any]:
         "micropython": SimpleNamespace(
             const=_unchanged, native=_unchanged, viper=_unchanged, kbd_intr=serial.kbd_intr
         ),
-        "os": SimpleNamespace(rename=flash.rename, remove=flash.remove, listdir=flash.listdir),
+        "os": SimpleNamespace(
+            rename=flash.rename, remove=flash.remove, listdir=flash.listdir
+        ),
         "select": SimpleNamespace(poll=Poll, POLLIN=POLLIN, POLLOUT=POLLOUT),
         "sys": SimpleNamespace(
             platform="rp2" if mcu.rp2 else "esp32",
@@ -41,6 +43,8 @@ def built_in_modules(mcu: Mcu, serial: Serial, flash: Flash) -> dict[str, Any]:
             stdout=serial,
         ),
         "time": Time(mcu),
+        # Device code is imported from the host's disk, so a mount has nothing to stand before.
+        "vfs": SimpleNamespace(mount=lambda *_: None, umount=lambda _: None),
     }
     if mcu.rp2:
         modules["rp2"] = SimpleNamespace(

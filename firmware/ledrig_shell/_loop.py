@@ -1,0 +1,124 @@
+"""The main loop: serves lines while the effects run, and sleeps when there is nothing to do."""
+
+import gc
+import sys
+from select import POLLIN, POLLOUT, poll
+from time import ticks_add, ticks_diff, ticks_ms
+
+from micropython import const, kbd_intr
+
+from ledrig import __version__
+
+from ._commands import Commands
+from ._editor import Editor
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from ledrig.rig import Rig
+
+_PROMPT = const(b"ledrig> ")
+_CTRL_C = const(3)
+_BUSY_MS = const(10)
+_IDLE_MS = const(100)
+_PACKET = const(64)
+_PATIENCE_MS = const(2000)
+_STALL_MS = const(150)
+
+
+class Shell:
+    def __init__(self, rig: "Rig | None", problem: "str | None") -> None:
+        self._rig = rig
+        self._problem = problem
+        self._commands = Commands(rig, problem)
+        self._editor = Editor(_PROMPT, rig)
+        self._byte = bytearray(1)
+        self._stdin = sys.stdin.buffer
+        self._input, self._output = poll(), poll()
+        self._input.register(sys.stdin, POLLIN)
+        self._output.register(sys.stdout, POLLOUT)
+        self._due = ticks_ms()
+        self._deaf = False  # the host has stopped reading
+
+    def run(self) -> None:
+        try:
+            kbd_intr(_CTRL_C)
+            self._greet()
+            while self._commands.running:
+                self._serve()
+        except KeyboardInterrupt:
+            if self._rig:
+                kbd_intr(-1)  # a second Ctrl-C must not leave a light on
+                try:
+                    self._rig.deinit()
+                finally:
+                    kbd_intr(_CTRL_C)
+            self._write(b"\r\n")
+
+    def _greet(self) -> None:
+        problems = [port.fault for port in self._rig._ports] if self._rig else []
+        text = "ledrig %s, type help\r\n" % __version__
+        for problem in [self._problem] + problems:
+            if problem:
+                text += "warning: %s\r\n" % problem
+        self._write(text.encode() + _PROMPT)
+        gc.collect()
+
+    def _serve(self) -> None:
+        """One pass: tick if it is time, then take a byte or sleep. Allocates only for input."""
+        editor = self._editor
+        wait_ms = self._tick()
+        for _ in self._input.ipoll(0 if editor.echo else wait_ms):
+            self._stdin.readinto(self._byte)
+            if self._byte[0] == _CTRL_C:
+                raise KeyboardInterrupt
+            if editor.feed(self._byte[0]):
+                self._answer()
+            if len(editor.echo) < _PACKET:
+                return
+        if editor.echo:
+            self._write(editor.take_echo())
+
+    def _answer(self) -> None:
+        editor = self._editor
+        line = editor.take_line()
+        # The command goes before its echo, which may have to wait for the host.
+        reply = self._commands.answer(line)
+        if ticks_diff(self._due, ticks_ms()) > _BUSY_MS:
+            self._due = ticks_add(ticks_ms(), _BUSY_MS)
+        if line[:1] != b"{" and self._commands.running:
+            reply += _PROMPT
+        self._write(editor.take_echo() + reply)
+
+    def _tick(self) -> int:
+        """Returns the ms until the next tick."""
+        wait_ms = ticks_diff(self._due, ticks_ms())
+        if wait_ms <= 0:
+            period_ms = _BUSY_MS if self._rig is not None and self._rig.tick() else _IDLE_MS
+            now = ticks_ms()
+            self._due = ticks_add(self._due, period_ms)
+            wait_ms = ticks_diff(self._due, now)
+            if wait_ms <= 0:  # late: leave a gap, or slow ticks would starve the input
+                self._due = ticks_add(now, period_ms)
+                wait_ms = period_ms
+        return wait_ms
+
+    def _write(self, data: bytes) -> None:
+        """Send in packets, ticking in between. What a host will not take is dropped."""
+        for start in range(0, len(data), _PACKET):
+            if not self._has_room():
+                return
+            began = ticks_ms()
+            sys.stdout.buffer.write(data[start : start + _PACKET])
+            if ticks_diff(ticks_ms(), began) > _STALL_MS:  # an ESP32 claims room regardless
+                return
+
+    def _has_room(self) -> bool:
+        began = ticks_ms()
+        while True:
+            wait_ms = self._tick()
+            for _ in self._output.ipoll(0 if self._deaf else wait_ms):
+                self._deaf = False
+                return True
+            if self._deaf or ticks_diff(ticks_ms(), began) > _PATIENCE_MS:
+                self._deaf = True
+                return False
