@@ -4,7 +4,9 @@ from collections import OrderedDict
 
 from micropython import const
 
+from . import _release
 from ._board_pins import MCUS, check_pins
+from ._board_text import parse
 from ._values import quote, unknown
 from .chips._table import CHIPS, REQUIRED
 
@@ -12,6 +14,8 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Iterable, Sequence
     from typing import Any
+
+_release("ledrig._board_pins", "ledrig._board_text", "ledrig.chips._table")
 
 _MOST_LIGHTS = const(64)
 _NAME_LETTERS = const("abcdefghijklmnopqrstuvwxyz0123456789_-")
@@ -107,9 +111,9 @@ class _Section:
         ]
 
 
-def validate(document: "Any", machine: str = "") -> "dict[str, Any]":
+def validate(data: bytes, machine: str = "") -> "dict[str, Any]":
     """`machine` is MicroPython's name for the board that will run this, if it is known."""
-    top = _Section("", document)
+    top = _Section("", parse(data))
     top.allow(("mcu", "refresh_ms", "budget_ma", "i2c", "chips", "lights"))
     if isinstance(top.items.get("mcu"), str):
         top.items["mcu"] = top.items["mcu"].replace("-", "")
@@ -129,7 +133,8 @@ def validate(document: "Any", machine: str = "") -> "dict[str, Any]":
             board[key][name] = check(section, board)
     for name, chip in board["chips"].items():
         rule = CHIPS[chip["type"]].get("rule")
-        problem = rule and rule(chip, chip.pop("fitted"))
+        fitted = chip.pop("fitted")
+        problem = rule and rule(chip, fitted)
         if problem:
             raise ValueError("chips.%s.%s" % (name, problem))
     check_pins(board, machine)
@@ -154,7 +159,8 @@ def _chip(section: _Section, board: "dict[str, Any]") -> "dict[str, Any]":
     keys += ("backend",) if any(use == "wire" for _, use in row["pins"]) else ()
     section.allow(keys)
     usual_ma, most_ma = row["total_ma"]
-    chip: dict[str, Any] = {"type": kind, "mcu": board["mcu"], "pins": OrderedDict(), "fitted": []}
+    chip: dict[str, Any] = {"type": kind, "port": row["port"], "mcu": board["mcu"]}
+    chip["pins"], chip["fitted"] = OrderedDict(), []
     chip["budget_ua"] = section.number("budget_ma", usual_ma * 1000, (0.001, most_ma), kind, 1000)
     for key, use in row["pins"]:
         chip[key] = section.pin(key, use == "wire")

@@ -20,14 +20,7 @@ _MOST_ITEMS = const(16)
 _STOP = const(b' \t\r\n,:[]{}"/')
 
 
-def read(path: str) -> "Any":
-    try:
-        with open(path, "rb") as file:
-            data = file.read(2048)
-            while len(data) <= _MOST_BYTES and (more := file.read(2048)):
-                data += more
-    except OSError:
-        raise ValueError("cannot be read; put a board file there (ledrig deploy does)") from None
+def parse(data: bytes) -> "Any":
     if len(data) > _MOST_BYTES:
         raise ValueError("larger than 16 KB; shorten it")
     return _Parser(_as_utf8(data)).document()

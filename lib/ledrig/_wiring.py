@@ -5,7 +5,7 @@ from collections import OrderedDict
 
 from micropython import const
 
-from . import _release
+from . import __version__, _borrow
 from ._light import Light
 from ._support import mcu
 from ._values import milliamps
@@ -20,27 +20,46 @@ if TYPE_CHECKING:
 
     Parts: TypeAlias = tuple[dict[str, Light], list[Port], list[Bus], Budget | None, int]
 
+_MOST_BYTES = const(16384)
 _UNLIMITED_UA = const(0x3FFFFFFF)
 
 
 def load(path: str) -> "Parts":
     try:
-        from ._board import validate
-        from ._board_text import read
-
-        board = validate(read(path), sys.implementation._machine)
+        board = _validated(_read(path))
         if board["mcu"] != mcu():
             raise ValueError("mcu: %s, but this is an %s; use its board file" % (board["mcu"], mcu()))
         return build(board)
     except ValueError as error:
         raise ValueError("%s: %s" % (path, error)) from None
-    finally:
-        _release("ledrig._board", "ledrig._board_text", "ledrig._board_pins", "ledrig.chips._table")
+
+
+def _read(path: str) -> bytes:
+    try:
+        with open(path, "rb") as file:
+            data = b""
+            while len(data) <= _MOST_BYTES and (more := file.read(1024)):
+                data += more
+            return data
+    except OSError:
+        raise ValueError("cannot be read; put a board file there (ledrig deploy does)") from None
+
+
+def _validated(data: bytes) -> "dict[str, Any]":
+    """A build stores the validator's result for its file, which saves a third of the start-up."""
+    board: dict[str, Any]
+    try:
+        built = _borrow("ledrig._built_board")
+        if (__version__, data) == built.MADE_FROM:
+            board = built.BOARD
+            return board
+    except ImportError:
+        pass
+    board = _borrow("ledrig._board").validate(data, sys.implementation._machine)
+    return board
 
 
 def build(board: "dict[str, Any]") -> "Parts":
-    from .chips._table import CHIPS
-
     buses: dict[str, Bus] = OrderedDict()
     for name, bus in board["i2c"].items():
         from ._bus import Bus
@@ -48,8 +67,8 @@ def build(board: "dict[str, Any]") -> "Parts":
         buses[name] = Bus(name, bus["id"], bus["sda"], bus["scl"], bus["freq"])
     ports: dict[str, Port] = OrderedDict()
     for name, chip in board["chips"].items():
-        module = __import__("ledrig.chips." + CHIPS[chip["type"]]["port"], None, None, ("_",))
-        settings = {key: chip[key] for key in chip if key not in ("pins", "fitted", "budget_ua")}
+        module = __import__("ledrig.chips." + chip["port"], None, None, ("_",))
+        settings = {key: chip[key] for key in chip if key not in ("port", "pins", "budget_ua")}
         ports[name] = module.ChipPort(name, settings, buses.get(chip.get("i2c")))
         ports[name].budget = chip["budget_ua"]
         ports[name].tune()

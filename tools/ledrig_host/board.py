@@ -18,6 +18,7 @@ class CheckedBoard:
     ranges_ma: dict[str, tuple[float, float]]  # of each light, per LED
     pins: list[tuple[str, int]]
     warnings: list[str]
+    portable: bool  # valid on every board with this MCU, with a radio or without
 
     @property
     def mcu(self) -> str:
@@ -45,17 +46,17 @@ def check_board(name: str | Path, machine: str = "") -> CheckedBoard:
     except OSError as error:
         raise LedrigError(f"cannot read {path}: {error.strerror}") from None
     device = Device()
-    device.flash.write("board.json", data)
     try:
-        document = device.load("ledrig._board_text").read("board.json")
-        wiring = device.load("ledrig._board").validate(document, machine)
+        wiring = device.load("ledrig._board").validate(data, machine)
         lights, ports, *_ = device.load("ledrig._wiring").build(wiring)
     except ValueError as error:
         raise LedrigError(f"{path}: {error}") from None
     ranges = {name: _range_ma(light) for name, light in lights.items()}
     pins = device.load("ledrig._board_pins").pin_uses(wiring)
     warnings = _pin_warnings(device, wiring, pins) + _current_warnings(device, wiring, ports)
-    return CheckedBoard(path, data, wiring, ranges, pins, warnings)
+    radio = device.load("ledrig._board_pins").RADIO_PINS
+    portable = not (wiring["mcu"].startswith("rp") and any(pin in radio for _, pin in pins))
+    return CheckedBoard(path, data, wiring, ranges, pins, warnings, portable)
 
 
 def _range_ma(light: Any) -> tuple[float, float]:

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import tempfile
+from collections import OrderedDict
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from pathlib import Path
@@ -11,7 +12,7 @@ import mpy_cross
 
 from .board import CheckedBoard
 from .errors import LedrigError
-from .resources import FIRMWARE, LIB
+from .resources import FIRMWARE, LIB, VERSION
 
 ARCHITECTURES = {
     "rp2040": "armv6m",
@@ -30,8 +31,25 @@ def is_our_main(source: bytes) -> bool:
 
 def device_files(board: CheckedBoard, architecture: str | None = None) -> dict[str, bytes]:
     """By their paths on the device."""
-    compiled = compile_packages(architecture or ARCHITECTURES[board.mcu])
-    return {**compiled, "board.json": board.data, "main.py": MAIN}
+    architecture = architecture or ARCHITECTURES[board.mcu]
+    files = dict(compile_packages(architecture))
+    if board.portable:
+        source = (
+            "from collections import OrderedDict\n"
+            f"MADE_FROM = {(VERSION, board.data)!r}\nBOARD = {_literal(board.wiring)}\n"
+        )
+        files["lib/ledrig/_built_board.mpy"] = compile_source(source, "board", architecture)
+    return files | {"board.json": board.data, "main.py": MAIN}
+
+
+def _literal(value: object) -> str:
+    """As repr, but a MicroPython dict would lose the order of lights and chips."""
+    if isinstance(value, OrderedDict):
+        pairs = "".join(f"({key!r}, {_literal(item)})," for key, item in value.items())
+        return f"OrderedDict([{pairs}])"
+    if isinstance(value, dict):
+        return "{" + "".join(f"{key!r}: {_literal(item)}," for key, item in value.items()) + "}"
+    return repr(value)
 
 
 @cache
@@ -42,20 +60,24 @@ def compile_packages(architecture: str) -> dict[str, bytes]:
         for path in sorted((root / package).rglob("*.py"))
     }
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        compiled = pool.map(lambda name: compile_file(sources[name], name, architecture), sources)
+        compiled = pool.map(
+            lambda path: compile_source(path.read_text("utf-8"), path.name, architecture),
+            sources.values(),
+        )
     names = (f"lib/{name.with_suffix('.mpy').as_posix()}" for name in sources)
     return dict(zip(names, compiled, strict=True))
 
 
-def compile_file(source: Path, name: Path, architecture: str) -> bytes:
+def compile_source(text: str, name: str, architecture: str) -> bytes:
     with tempfile.TemporaryDirectory() as folder:
-        target = Path(folder, "out.mpy")
+        source, target = Path(folder, "in.py"), Path(folder, "out.mpy")
+        source.write_text(text, "utf-8")
         # -O3 leaves out line numbers, which would take a tenth of the heap that code needs.
-        arguments = f"-march={architecture}", "-O3", "-s", name.name, "-o", str(target), str(source)
+        arguments = f"-march={architecture}", "-O3", "-s", name, "-o", str(target), str(source)
         process = mpy_cross.run(*arguments, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
         output = process.communicate()[0]
         if process.returncode:
-            raise LedrigError(f"mpy-cross cannot compile {source}: {output.decode().strip()}")
+            raise LedrigError(f"mpy-cross cannot compile {name}: {output.decode().strip()}")
         return target.read_bytes()
 
 
