@@ -1,12 +1,11 @@
 """The table of commands, and the two forms of reply."""
 
-import json
 from collections import OrderedDict
 
 from micropython import const
 
 from ledrig import _borrow
-from ledrig._values import quote, unknown
+from ledrig._values import unknown
 
 from ._editor import LONGEST_LINE
 
@@ -61,7 +60,9 @@ class Commands:
         try:
             text = _decode(line)
             if from_program:
-                text = _unwrap(text, reply)
+                from ._json_form import unwrap
+
+                text = unwrap(text, reply)
             elif text[:1] in "#":
                 return b""
             reply.update(self._run(text.lower()))
@@ -119,48 +120,19 @@ def _decode(line: bytes) -> str:
         raise ValueError("the line is not UTF-8; check the terminal's baud rate") from None
 
 
-def _unwrap(text: str, reply: "dict[str, Any]") -> str:
-    form = 'send {"id": 7, "cmd": "get lcd"}'
-    try:
-        # MicroPython's parser stops at a NUL, and before 1.26 takes a cut-off object.
-        request = json.loads(text) if text[-1] == "}" and "\0" not in text else None
-    except (ValueError, RuntimeError, TypeError):
-        request = None
-    if not isinstance(request, dict):
-        raise ValueError("this is not valid JSON; " + form)
-    if type(request.get("id", 0)) not in (int, str, type(None)):
-        raise ValueError("id is not a whole number or a string; " + form)
-    reply["id"] = request.get("id")
-    command = request.get("cmd")
-    if not isinstance(command, str):
-        raise ValueError("cmd is missing or not a string; " + form)
-    if "\n" in command.strip() or "\r" in command.strip():
-        raise ValueError("%s is several lines; send one at a time" % quote(command))
-    return "" if command.strip()[:1] == "#" else command
-
-
 def _render(reply: "dict[str, Any]", from_program: bool) -> bytes:
-    if from_program:
-        return json.dumps(reply).encode() + b"\r\n"
-    if not reply["ok"]:
-        return ("error: %s\r\n" % reply["error"]).encode()
     text = ""
-    for key, value in reply.items():
-        if key not in ("id", "ok", "note"):
-            # Details are indented, so that only the last line can start with ok or error.
-            for name, detail in value.items() if isinstance(value, dict) else ((key, value),):
-                text += "  %s: %s\r\n" % (name, _plain(detail))
-    return (text + ("ok: %s\r\n" % reply["note"] if "note" in reply else "ok\r\n")).encode()
+    if from_program:
+        from ._json_form import render
 
+        text = render(reply)
+    elif not reply["ok"]:
+        text = "error: %s\r\n" % reply["error"]
+    else:
+        for key, value in reply.items():
+            if key not in ("id", "ok", "note"):
+                from ._details import lines
 
-def _plain(value: object) -> str:
-    if isinstance(value, dict):
-        parts = [
-            _plain(item) + " mA" if key == "ma" else "%s %s" % (key, _plain(item))
-            for key, item in value.items()
-            if item is not None
-        ]
-        return ", ".join(parts) or "none"
-    if isinstance(value, list):
-        return " ".join(str(item) for item in value) or "none"
-    return str(value)
+                text += lines(key, value)
+        text += "ok: %s\r\n" % reply["note"] if "note" in reply else "ok\r\n"
+    return text.encode()

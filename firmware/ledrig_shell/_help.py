@@ -4,7 +4,7 @@ from collections import OrderedDict
 
 from micropython import const
 
-from ledrig._values import COLOURS
+from ledrig._colours import COLOURS
 
 from ._commands import TABLE, row
 

@@ -218,7 +218,17 @@ def _light(section: _Section, board: "dict[str, Any]") -> "dict[str, Any]":
             raise section.error("balance", "give three factors, and only beside rgb")
         light["balance"] = tuple(factors)
     light["leds"] = _leds(section, board, light["chip"], given[0] if given else None)
+    row = CHIPS[board["chips"][light["chip"]]["type"]]
+    light["groups"] = [[led] for led in light["leds"]] if "rgb" in given else _groups(row, light["leds"])
     return light
+
+
+def _groups(row: "dict[str, Any]", leds: "list[int]") -> "list[list[int]]":
+    """A single-colour light's LEDs, by the setting that drives them."""
+    if any(led in leds for led in row.get("joins", ())):
+        return [sorted(leds)]
+    groups = [[led for led in tie if led in leds] for tie in row.get("ties", row["outputs"])]
+    return [group for group in groups if group]
 
 
 def _leds(section: _Section, board: "dict[str, Any]", name: str, key: "str | None") -> "list[int]":

@@ -1,19 +1,30 @@
-"""Fade, blink, breathe and pattern: each is a list of glides, evaluated from the clock."""
+"""Fade, blink, breathe and pattern: each is a list of glides, evaluated from the clock.
+
+Loaded when an effect is first used.
+"""
 
 from time import ticks_add, ticks_diff
 
 from micropython import const
 
 from ._fixed import ONE, ratio, scale
+from ._values import parse_time, parse_value, quote
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from collections.abc import Sequence
     from typing import TypeAlias
 
-    from ._light import Light, Shade
-    from ._values import Colour
+    from ._light import Light, Shade, State
+    from ._lights import Lights
+    from ._values import Colour, Value
 
     Step: TypeAlias = tuple[int, Colour, int]  # level, colour, and ms to the next step
+
+_MOST_STEPS = const(64)
+_MOST_TIMES = const(1_000_000)
+_DARK = const((None, 0, 0))
+_ON = const((None, None, 0))
 
 
 class Glides:
@@ -98,3 +109,71 @@ class Glides:
             self.start = ticks_add(self.start, skipped)
             self._aim(step, step[2])
         return elapsed
+
+
+def fade(lights: "Lights", value: object, time: object) -> "str | None":
+    parsed, ms = parse_value(value), parse_time(time)
+    changes: list[tuple[Light, State]] = []
+    for light in lights._fitting([parsed]):
+        start = light.origin()
+        end = light.resolve(parsed, start)
+        effect = Glides("fade", [end + (0,)], 1, start, ms)
+        changes.append((light, (start, end if end[0] else light.on, effect)))
+    return lights._rig._apply(changes, lights._everything)
+
+
+def blink(lights: "Lights", value: object, on: object, off: object, times: object) -> "str | None":
+    lit = _ON if value is None else parse_value(value)
+    durations = parse_time(on), 0, parse_time(off), 0
+    return _play(lights, "blink", (lit, lit, _DARK, _DARK), durations, times)
+
+
+def breathe(lights: "Lights", value: object, period: object, times: object) -> "str | None":
+    lit = _ON if value is None else parse_value(value)
+    ms = parse_time(period)
+    return _play(lights, "breathe", (_DARK, lit, _DARK), (ms // 2, ms - ms // 2, 0), times)
+
+
+def pattern(lights: "Lights", steps: "Sequence[object]", times: object) -> "str | None":
+    if len(steps) % 2 or not 0 < len(steps) <= 2 * _MOST_STEPS:
+        raise ValueError("a pattern is 1 to 64 steps, each a value and a time")
+    values = [parse_value(steps[at]) for at in range(0, len(steps), 2)]
+    durations = [parse_time(steps[at]) for at in range(1, len(steps), 2)]
+    return _play(lights, "pattern", values, durations, times)
+
+
+def stop(lights: "Lights") -> "str | None":
+    changes: list[tuple[Light, State]] = []
+    for light in lights._lights:
+        shade = light.origin()
+        unstoppable = light.effect is light.port.ramp and light.port.wait_ms()
+        state = shade, shade if shade[0] else light.on, light.effect if unstoppable else None
+        changes.append((light, state))
+    return lights._rig._apply(changes, lights._everything)
+
+
+def _play(
+    lights: "Lights", name: str, values: "Sequence[Value]", durations: "Sequence[int]", times: object
+) -> "str | None":
+    if times is not None and not (type(times) is int and 0 < times <= _MOST_TIMES):
+        raise ValueError("%s is not a count from 1 to 1000000" % quote(str(times)))
+    if not any(durations):
+        raise ValueError("this %s has no length; give it a time above 0" % name)
+    changes: list[tuple[Light, State]] = []
+    shared: list[Step] = []
+    for light in lights._fitting(values):
+        lit = light.on
+        steps = []
+        for at, value in enumerate(values):
+            shade = light.resolve(value, lit)
+            steps.append(shade + (durations[at],))
+            if shade[0]:
+                lit = shade
+        if steps != shared:  # a long pattern on every light would fill the heap
+            shared = steps
+        start = light.origin()
+        # A lit light glides on from where it is, unless the effect begins with a hold.
+        takes_over = start[0] and steps[0][:2] != steps[1 % len(steps)][:2]
+        effect = Glides(name, shared, times or 0, start, None if takes_over else 0)
+        changes.append((light, (start, lit, effect)))
+    return lights._rig._apply(changes, lights._everything)

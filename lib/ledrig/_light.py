@@ -3,7 +3,6 @@
 from micropython import const
 
 from ._fixed import ONE, luminance, ratio, scale
-from ._values import milliamps
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -75,26 +74,16 @@ class Light:
         shade, self.on, self.effect = state
         self.paint(shade)
 
-    def present(self) -> "Shade":
-        """What the light shows now. During a ramp, `level` is where it will end."""
-        colour = tuple(self.colour)
-        if self.effect and self.effect is self.port.ramp:
-            na = max(self.currents())
-            return self.level_for(na, colour) if na else 0, colour
-        return self.level, colour
-
-    def currents(self) -> "list[int]":
-        """What each LED was told, in nA."""
+    def origin(self) -> "Shade":
+        """Where a command takes over: now, or at the end of a ramp that it has to wait for."""
         ramp = self.port.ramp
-        return [
-            (ramp if ramp and channel in ramp.channels else self.port).na(channel)
-            for led in self.leds
-            for channel in self.channels
-            if led in channel.leds
-        ]
+        if ramp and ramp is self.effect and not self.port.wait_ms():
+            return ramp.present()
+        return self.level, tuple(self.colour)
 
-    def resolve(self, value: "Value", level: int, colour: "Colour") -> "Shade":
-        """Fill in what a value leaves out from the level and colour given."""
+    def resolve(self, value: "Value", base: "Shade") -> "Shade":
+        """Fill in what a value leaves out from `base`, and a level from `on` if that is dark."""
+        level, colour = base
         new_colour, new_level, na = value
         if new_colour:
             if not self._balance:
@@ -102,10 +91,13 @@ class Light:
             colour = new_colour
         if na:
             top = scale(self._least + self._span, self._peak(colour))
-            if na > top and milliamps(na) != milliamps(top):
-                raise ValueError("%s takes at most %s mA" % (self.name, milliamps(top)))
+            if na > top:
+                from ._report import milliamps
+
+                if milliamps(na) != milliamps(top):  # the top as it is reported is no error
+                    raise ValueError("%s takes at most %s mA" % (self.name, milliamps(top)))
             return self.level_for(na, colour), colour
-        return level if new_level is None else new_level, colour
+        return (level or self.on[0]) if new_level is None else new_level, colour
 
     def level_for(self, na: int, colour: "Colour") -> int:
         """The lowest level that gives the brightest LED this current."""

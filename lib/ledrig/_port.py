@@ -52,10 +52,6 @@ class Port:
 
     # What each chip supplies.
 
-    def connect(self, leds: "list[int]", together: bool) -> "list[Channel]":
-        """Make the channels of a light, whose LEDs dim together or are its three colours."""
-        return [Channel(leds)] if together else [Channel([led]) for led in leds]
-
     if TYPE_CHECKING:  # no heap for what every port overrides
 
         def tune(self) -> None:

@@ -6,8 +6,8 @@ from time import ticks_diff, ticks_ms
 from micropython import const
 
 from . import _borrow
-from ._lights import report
-from ._values import milliamps, percent
+from ._report import currents, milliamps, percent, report
+from ._values import parse_time, parse_value
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -60,9 +60,17 @@ class Ramp:
         steps = min(elapsed // self.step_ms, abs(self.last - self.first))
         return self.na_at(channel, self.first + (steps if self.last > self.first else -steps))
 
-    def delays(self, light: "Light") -> bool:
-        """Whether what this light was just told has to wait for the end of the ramp."""
-        return bool(light.level or light.effect)
+    def present(self) -> "Shade":
+        """What the light shows now. Its `level` is where it will end."""
+        na, colour = max(currents(self.light)), tuple(self.light.colour)
+        return self.light.level_for(na, colour) if na else 0, colour
+
+    def notes(self, light: "Light") -> "list[str]":
+        """Says so if what a light of this chip was just told has to wait."""
+        wait_ms = light.port.wait_ms()
+        if wait_ms and (light.level or light.effect):
+            return ["%s waits %d ms for its chip's ramp" % (light.name, wait_ms)]
+        return []
 
     def hold(self) -> None:
         """Reserve the ramp's highest currents in the budgets."""
@@ -82,7 +90,11 @@ class Ramp:
             queued.fit()
 
 
-def start(rig: "Rig", light: "Light", origin: "Shade", end: "Shade", ms: int) -> "dict[str, Any]":
+def start(rig: "Rig", lights: "list[Light]", value: object, time: object) -> "dict[str, Any]":
+    parsed, ms = parse_value(value), parse_time(time)
+    if len(lights) != 1:
+        raise ValueError("ramp takes one light; use fade for several")
+    light = lights[0]
     port = light.port
     if not port.ramps:
         raise ValueError("%s's chip has no fade engine; use fade" % light.name)
@@ -91,10 +103,11 @@ def start(rig: "Rig", light: "Light", origin: "Shade", end: "Shade", ms: int) ->
     if port.fault:
         raise OSError(19, port.fault)
     waiting = port.wait_ms()
-    before = light.state()
+    before, origin = light.state(), light.origin()
+    end = light.resolve(parsed, origin)
     try:
         light.paint(origin)
-        start_na = _brightest(light) if waiting else max(light.currents())
+        start_na = _brightest(light) if waiting else max(currents(light))
         light.paint(end)
         end_na = _brightest(light)
         if end_na < start_na:
@@ -105,9 +118,9 @@ def start(rig: "Rig", light: "Light", origin: "Shade", end: "Shade", ms: int) ->
             ramp.plan(min(start_na, end_na), end_na > start_na, ms)
     finally:
         light.restore(before)
-    currents = [ramp.na_at(channel, ramp.last) for channel in light.channels if ramp.ms]
+    ends = [ramp.na_at(channel, ramp.last) for channel in light.channels if ramp.ms]
     if ramp.ms:
-        end = light.level_for(max(currents), end[1]) if end[0] else 0, end[1]
+        end = light.level_for(max(ends), end[1]) if end[0] else 0, end[1]
         if port.ramp and waiting:
             port.ramp.queued = ramp
         else:
@@ -120,7 +133,7 @@ def start(rig: "Rig", light: "Light", origin: "Shade", end: "Shade", ms: int) ->
     if ramp.ms:
         by_led = {
             led: na if end[0] else 0
-            for channel, na in zip(light.channels, currents)
+            for channel, na in zip(light.channels, ends)
             for led in channel.leds
         }
         reply["ma"] = [milliamps(by_led[led]) for led in light.leds]

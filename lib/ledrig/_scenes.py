@@ -10,10 +10,10 @@ from collections import OrderedDict
 from micropython import const
 
 from . import _release, _scene_file
+from ._colours import hex_colour
 from ._effects import Glides
 from ._fixed import ONE
-from ._lights import origin
-from ._values import hex_colour, parse_time, parse_value, quote, unknown
+from ._values import parse_time, parse_value, quote, unknown
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -130,10 +130,10 @@ def _state(light: "Light", record: "dict[str, Any]", ms: int, shared: "list[list
         if steps not in shared:
             shared.append(steps)
         effect = Glides(
-            record["effect"], shared[shared.index(steps)], int(record["times"]), origin(light), ms
+            record["effect"], shared[shared.index(steps)], int(record["times"]), light.origin(), ms
         )
     elif ms:
-        effect = Glides("fade", [shade + (0,)], 1, origin(light), ms)
+        effect = Glides("fade", [shade + (0,)], 1, light.origin(), ms)
     else:
         return shade, on, None
-    return origin(light), on, effect
+    return light.origin(), on, effect

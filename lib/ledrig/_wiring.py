@@ -7,8 +7,8 @@ from micropython import const
 
 from . import __version__, _borrow
 from ._light import Light
+from ._port import Channel
 from ._support import mcu
-from ._values import milliamps
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -98,7 +98,7 @@ def tune(port: "Port") -> None:
         if dimmest > light.channels[0].top:
             raise ValueError(
                 "lights.%s.max_ma: %s is below this light's dimmest step; give at least %s"
-                % (light.name, milliamps(light.channels[0].top), milliamps(dimmest * 101 // 100))
+                % (light.name, _ma(light.channels[0].top), _ma(dimmest * 101 // 100))
             )
 
 
@@ -116,26 +116,32 @@ def check_budgets(ports: "list[Port]", board_ua: int) -> None:
 
 def _light(name: str, wiring: "dict[str, Any]", port: "Port") -> Light:
     top = wiring["max_na"] or port.full
-    if top > port.full and milliamps(top) != milliamps(port.full):
+    if top > port.full and _ma(top) != _ma(port.full):
         raise ValueError(
             "lights.%s.max_ma: %s is above the %s mA that its chip is set up for; lower it"
-            % (name, milliamps(top), milliamps(port.full))
+            % (name, _ma(top), _ma(port.full))
         )
     top = min(top, port.full)
     least = wiring["min_na"]
     if least > top:
         raise ValueError(
             "lights.%s.min_ma: %s is above the light's top of %s mA; lower it"
-            % (name, milliamps(least), milliamps(top))
+            % (name, _ma(least), _ma(top))
         )
     leds, balance = wiring["leds"], wiring["balance"]
-    channels = port.connect(leds, not balance)
+    channels = [Channel(group) for group in wiring["groups"]]
     for channel in channels:
         channel.cap = channel.top = top
     light = Light(name, port, channels, leds, balance, (least, top), wiring["linear"])
     port.channels += channels
     port.lights.append(light)
     return light
+
+
+def _ma(na: int) -> float:
+    from ._report import milliamps
+
+    return milliamps(na)
 
 
 def _load_ua(port: "Port", currents: "list[int]") -> int:

@@ -14,7 +14,7 @@ from time import ticks_add, ticks_diff, ticks_ms
 from micropython import const
 
 from . import _borrow
-from ._lights import Lights, report
+from ._lights import Lights
 from ._values import unknown
 
 TYPE_CHECKING = const(False)
@@ -58,6 +58,8 @@ class Rig:
         return iter(self._lights)
 
     def get(self, names: str = "all") -> "dict[str, dict[str, Any]]":
+        from ._report import report
+
         return OrderedDict([(light.name, report(light)) for light in self._find(names)])
 
     def tick(self) -> bool:
@@ -155,9 +157,8 @@ class Rig:
             self._enter(before)
             raise OSError(19, notes[0])
         for light, _ in changes:
-            port = light.port
-            if port.ramp and port.wait_ms() and port.ramp.delays(light):
-                notes.append("%s waits %d ms for its chip's ramp" % (light.name, port.wait_ms()))
+            if light.port.ramp:
+                notes += light.port.ramp.notes(light)
         return "; ".join(notes) or None
 
     def _enter(self, changes: "list[tuple[Light, State]]") -> None:

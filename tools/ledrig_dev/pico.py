@@ -1,7 +1,8 @@
 """A whole emulated Pico on a stock MicroPython image, with the chip models on its pins."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -114,6 +115,31 @@ class Pico:
         if error:
             raise RuntimeError(error.decode())
         return output.decode().replace("\r\n", "\n")
+
+    @contextmanager
+    def watching_outputs(self, watcher: Callable[[], None]) -> Iterator[None]:
+        """Report each write to the PWM and PIO blocks, and each I²C frame."""
+        blocks = [self.mcu.pwm, *self.mcu.pio]
+        originals = {key: block for key, block in self.mcu.peripherals.items() if block in blocks}
+
+        class Spy:
+            def __init__(self, block: Any) -> None:
+                self._block = block
+
+            def __getattr__(self, name: str) -> Any:
+                if name.startswith("write"):
+                    watcher()
+                return getattr(self._block, name)
+
+        self.mcu.peripherals.update({key: Spy(block) for key, block in originals.items()})
+        for bus in self.circuit.buses.values():
+            bus.watchers.append(lambda _: watcher())
+        try:
+            yield
+        finally:
+            self.mcu.peripherals.update(originals)
+            for bus in self.circuit.buses.values():
+                bus.watchers.pop()
 
     def files(self) -> LittleFS:
         """A copy of the flash's file system."""

@@ -64,7 +64,7 @@ def _range_ma(light: Any) -> tuple[float, float]:
     for level in (1, 1 << 20, 0):
         light.put(level)
         light.port.fit(light.channels)
-        currents.append(max(light.currents()) / 1e6)
+        currents.append(max(light.port.na(channel) for channel in light.channels) / 1e6)
     return currents[0], currents[1]
 
 

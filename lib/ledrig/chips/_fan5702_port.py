@@ -25,14 +25,6 @@ class ChipPort(Port):
     chip: "FAN5702 | None" = None
     _dimmed: "Channel | None" = None  # group A, if EN has a PWM
 
-    def connect(self, leds: "list[int]", together: bool) -> "list[Channel]":
-        if not together:
-            return [Channel([led]) for led in leds]
-        if min(leds) < 3:
-            return [Channel(sorted(leds))]
-        pairs = ([led for led in pair if led in leds] for pair in ((3, 4), (5, 6)))
-        return [Channel(pair) for pair in pairs if pair]
-
     def tune(self) -> None:
         hz = self.settings["pwm_hz"]
         self._unit = self.settings["full_scale_ma"] * 10

@@ -14,10 +14,6 @@ _MIN_DUTY = const(264)
 class ChipPort(Port):
     _chip: "FAN5776 | None" = None
 
-    def connect(self, leds: "list[int]", together: bool) -> "list[Channel]":
-        groups = [led for led in leds if led < 4], [led for led in leds if led > 3]
-        return [Channel(group) for group in groups if group]
-
     def tune(self) -> None:
         self.full = 500_000_000_000 // self.settings["rset"]
         self._mask = -duty_grain(self.settings["mcu"], self.settings["pwm_hz"])

@@ -15,11 +15,6 @@ class ChipPort(Port):
     ramps = "ledrig.chips._ncp5623_ramp"
     chip: "NCP5623 | None" = None
     step = 0
-    _colour = False
-
-    def connect(self, leds: "list[int]", together: bool) -> "list[Channel]":
-        self._colour = not together
-        return [Channel([led]) for led in leds]
 
     def tune(self) -> None:
         rset = self.settings["rset"]
@@ -67,7 +62,7 @@ class ChipPort(Port):
         peak = self.unit // (31 - self.step)
         for channel in self.channels:
             pwm = _pwm(channel.want, channel.cap, peak)
-            if not pwm and channel.want and not self._colour:
+            if not pwm and channel.want and not self.lights[0].colour:
                 pwm = 1  # a light of its own stays lit beside a bright one
             self.pwm[channel.leds[0] - 1] = pwm
 

@@ -2,6 +2,8 @@
 
 port      the module that adapts its driver
 outputs   the LEDs of each output that can be dimmed apart from the others
+ties      the LEDs of a light that one setting drives, where that is not `outputs`
+joins     LEDs that take all the others of their light into their group
 total_ma  the default budget and the highest allowed
 peak_ma   the guaranteed sum of peak currents, where PWM does not lower them
 address   the default, for an I²C chip
@@ -52,6 +54,8 @@ CHIPS: "dict[str, dict[str, Any]]" = {
     "FAN5702": {
         "port": "_fan5702_port",
         "outputs": ((1, 2), (3,), (4,), (5,), (6,)),
+        "ties": ((3, 4), (5, 6)),
+        "joins": (1, 2),
         "total_ma": (180, 180),
         "address": 0x36,
         "pins": (("en", "pwm"),),

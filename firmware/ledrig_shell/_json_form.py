@@ -1,0 +1,36 @@
+"""Requests from programs, and their replies. Loaded with the first one."""
+
+import json
+
+from micropython import const
+
+from ledrig._values import quote
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from typing import Any
+
+
+def unwrap(text: str, reply: "dict[str, Any]") -> str:
+    """Returns the command, and copies the id to the reply."""
+    form = 'send {"id": 7, "cmd": "get lcd"}'
+    try:
+        # MicroPython's parser stops at a NUL, and before 1.26 takes a cut-off object.
+        request = json.loads(text) if text[-1] == "}" and "\0" not in text else None
+    except (ValueError, RuntimeError, TypeError):
+        request = None
+    if not isinstance(request, dict):
+        raise ValueError("this is not valid JSON; " + form)
+    if type(request.get("id", 0)) not in (int, str, type(None)):
+        raise ValueError("id is not a whole number or a string; " + form)
+    reply["id"] = request.get("id")
+    command = request.get("cmd")
+    if not isinstance(command, str):
+        raise ValueError("cmd is missing or not a string; " + form)
+    if "\n" in command.strip() or "\r" in command.strip():
+        raise ValueError("%s is several lines; send one at a time" % quote(command))
+    return "" if command.strip()[:1] == "#" else command
+
+
+def render(reply: "dict[str, Any]") -> str:
+    return json.dumps(reply) + "\r\n"

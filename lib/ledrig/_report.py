@@ -1,0 +1,56 @@
+"""What a light was really told, in the units that people read. Loaded when first asked."""
+
+from collections import OrderedDict
+
+from micropython import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from typing import Any
+
+    from ._light import Light
+
+
+def report(light: "Light") -> "dict[str, Any]":
+    port = light.port
+    ramp = port.ramp
+    level, colour = ramp.present() if ramp and ramp is light.effect else light.state()[0]
+    state: dict[str, Any] = OrderedDict()
+    state["level"] = percent(level)
+    if colour:
+        from ._colours import hex_colour
+
+        state["colour"] = hex_colour(colour)
+    state["ma"] = [0 if port.fault else milliamps(na) for na in currents(light)]
+    state["effect"] = light.effect.name if light.effect else None
+    if port.fault and (port.asleep or not port.stopped):
+        state["error"] = port.fault
+    return state
+
+
+def currents(light: "Light") -> "list[int]":
+    """Of each LED, in nA."""
+    ramp = light.port.ramp
+    return [
+        (ramp if ramp and channel in ramp.channels else light.port).na(channel)
+        for led in light.leds
+        for channel in light.channels
+        if led in channel.leds
+    ]
+
+
+def percent(level: int) -> float:
+    thousandths = (level * 3125 + 16384) >> 15 or (level > 0)
+    return thousandths / 1000 if thousandths % 1000 else thousandths // 1000
+
+
+def milliamps(na: int) -> float:
+    """To two decimals, or to three digits below 1 mA."""
+    unit = 10_000
+    while na < 100 * unit and unit > 1:
+        unit //= 10
+    count = (na + unit // 2) // unit
+    per_ma = 1_000_000 // unit
+    return count / per_ma if count % per_ma else count // per_ma
+
+
