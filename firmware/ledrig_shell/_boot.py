@@ -57,13 +57,13 @@ def boot() -> "tuple[Rig | None, str | None]":
 
 
 def _load() -> "tuple[Rig | None, str | None]":
-    from ledrig import _release
+    from ledrig import _borrow
     from ledrig.rig import Rig
 
     from ._commands import describe
 
     __import__("ledrig_shell._loop")
-    _release("ledrig_shell._boot")
+    _borrow("ledrig_shell._boot")
     rig = None
     try:
         rig = Rig.load()

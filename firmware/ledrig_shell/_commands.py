@@ -55,7 +55,7 @@ class Commands:
 
     def answer(self, line: bytes) -> bytes:
         """Run a line. Returns its whole reply, which is empty for a comment."""
-        from_program = line[:1] == b"{"
+        from_program = line.startswith(b"{")
         reply: dict[str, Any] = OrderedDict([("id", None), ("ok", True)])
         try:
             text = _decode(line)
@@ -63,7 +63,7 @@ class Commands:
                 from ._json_form import unwrap
 
                 text = unwrap(text, reply)
-            elif text[:1] in "#":
+            elif not text:
                 return b""
             reply.update(self._run(text.lower()))
             return _render(reply, from_program)
@@ -82,21 +82,21 @@ class Commands:
         words = text.replace(", ", ",").split()
         if not words:
             return {}
-        usage, key, _, _ = row(words.pop(0))
-        name, _, arguments = usage.partition(" ")
+        name = words.pop(0)
+        usage, key, _ = row(name)
         options = {}
-        if arguments.endswith("[xN]") and len(words) > 1 and words[-1][0] == "x":
+        if usage.endswith("[xN]") and len(words) > 1 and words[-1][0] == "x":
             count = words.pop()[1:]
             options["times"] = count if count.strip("0123456789") else int("0" + count)
-        least = len(arguments.partition("[")[0].replace("...", "").split())
-        most = LONGEST_LINE if "..." in arguments else len(arguments.replace("[xN]", "").split())
-        if not least <= len(words) <= most:
+        most = usage.count(" ") - usage.count("[xN]") - usage.count("...")
+        least = most - usage.count("[") + usage.count("[xN]")
+        if len(words) < least or (len(words) > most and "..." not in usage):
             raise ValueError("usage: " + usage)
         target: object = self
         if name not in ("help", "exit"):
             if self._rig is None:
                 raise ValueError(self._problem)
-            target = self._rig[words.pop(0)] if arguments.startswith("LIGHT") else self._rig
+            target = self._rig[words.pop(0)] if " LIGHT" in usage else self._rig
         result = getattr(target, name)(*words, **options)
         return {} if result is None else {key: result} if key else result
 
@@ -105,17 +105,17 @@ def row(name: str) -> "list[str]":
     for ending in " |":
         start = TABLE.find("\n" + name + ending) + 1
         if start and "|" not in name:
-            return TABLE[start : TABLE.find("\n", start)].split("|")
+            return TABLE[start : TABLE.find("\n", start)].split("|", 2)
     raise ValueError(unknown("command", name, ["help"] + _borrow("ledrig_shell._help").names()))
 
 
 def _decode(line: bytes) -> str:
     if len(line) > LONGEST_LINE:
         raise ValueError("the line is longer than 512 bytes; shorten it")
-    if line[:3] == b"\xef\xbb\xbf":  # a file of commands may start with a byte-order mark
+    if line.startswith(b"\xef\xbb\xbf"):  # a file of commands may start with a byte-order mark
         line = line[3:]
     try:
-        return "#" if line[:1] == b"#" else line.decode().strip()
+        return "" if line.startswith(b"#") else line.decode().strip()
     except UnicodeError:
         raise ValueError("the line is not UTF-8; check the terminal's baud rate") from None
 

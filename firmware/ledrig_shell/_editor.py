@@ -10,6 +10,7 @@ if TYPE_CHECKING:
 
 LONGEST_LINE = const(512)
 _HISTORY = const(8)
+_CTRL_C = const(3)
 _BACKSPACE = const(8)
 _TAB = const(9)
 _LF = const(10)
@@ -28,26 +29,26 @@ class Editor:
         self._rig = rig
         self._line = bytearray(LONGEST_LINE + 1)  # one more shows that it was too long
         self._length = 0
-        self._previous = 0
+        self._after_cr = False
         self._escape = 0  # bytes into an escape sequence
         self._history: list[bytes] = []
         self._recalled = 0
 
     def feed(self, byte: int) -> bool:
         """Returns whether this byte ends a line."""
-        previous, self._previous = self._previous, byte
+        after_cr, self._after_cr = self._after_cr, byte == _CR
         length = self._length
-        from_program = length and self._line[0] == _BRACE
-        if byte == _CR or byte == _LF:  # noqa: SIM109
-            self._escape = 0
-            if byte == _LF and previous == _CR:
+        if byte < _SPACE or byte == _DELETE or self._escape:
+            typed = not length or self._line[0] != _BRACE
+            if byte == _CTRL_C:  # it came while the firmware was starting
+                raise KeyboardInterrupt
+            if byte == _CR or (byte == _LF and not after_cr):
+                self._escape = 0
+                self.echo.extend(b"\r\n" if typed else b"")
+                return True
+            if byte == _LF or (typed and self._edit(byte)):
                 return False
-            if not from_program:
-                self.echo.extend(b"\r\n")
-            return True
-        if from_program or not ((self._escape or byte < _SPACE or byte == _DELETE) and self._edit(byte)):
-            if length > LONGEST_LINE or (byte == _SPACE and not length):
-                return False
+        if length <= LONGEST_LINE and (length or byte != _SPACE):
             self._line[length] = byte
             self._length = length + 1
             if self._line[0] != _BRACE and byte >> 6 != 2:  # one mark for a UTF-8 character

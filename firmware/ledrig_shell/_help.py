@@ -20,7 +20,8 @@ def names() -> "list[str]":
 def explain(command: "str | None") -> "dict[str, str]":
     if command is None:
         return OrderedDict([(name, _summary(name)) for name in names()])
-    usage, _, example, does = row(command)
+    usage, _, about = row(command)
+    example, does = about.split("|")
     example = (command + " " + example).strip()
     return OrderedDict([("usage", usage), ("does", does), ("example", example)])
 
@@ -42,8 +43,8 @@ def complete(line: bytes, rig: "Rig | None") -> "tuple[bytes, bytes]":
 
 
 def _summary(name: str) -> str:
-    usage, _, _, does = row(name)
-    return ("%s - %s" % (usage[len(name) + 1 :], does)).lstrip(" -")
+    usage, _, about = row(name)
+    return ("%s - %s" % (usage[len(name) + 1 :], about.split("|")[1])).lstrip(" -")
 
 
 def _candidates(text: str, rig: "Rig | None") -> "list[str]":

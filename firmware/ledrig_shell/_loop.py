@@ -64,19 +64,23 @@ class Shell:
         gc.collect()
 
     def _serve(self) -> None:
-        """One pass: tick if it is time, then take a byte or sleep. Allocates only for input."""
-        editor = self._editor
+        """One pass: tick if it is time, then read or sleep. Allocates only for input."""
         wait_ms = self._tick()
-        for _ in self._input.ipoll(0 if editor.echo else wait_ms):
+        for _ in range(_PACKET):
+            if not self._take_byte(wait_ms):
+                break
+            wait_ms = 0
+        if self._editor.echo:
+            self._write(self._editor.take_echo())
+
+    def _take_byte(self, wait_ms: int) -> bool:
+        """Returns whether more of the same line may be waiting."""
+        for _ in self._input.ipoll(wait_ms):
             self._stdin.readinto(self._byte)
-            if self._byte[0] == _CTRL_C:
-                raise KeyboardInterrupt
-            if editor.feed(self._byte[0]):
-                self._answer()
-            if len(editor.echo) < _PACKET:
-                return
-        if editor.echo:
-            self._write(editor.take_echo())
+            if not self._editor.feed(self._byte[0]):
+                return True
+            self._answer()
+        return False
 
     def _answer(self) -> None:
         editor = self._editor

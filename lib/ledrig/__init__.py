@@ -12,14 +12,9 @@ __version__ = "0.1.0"
 
 
 def _borrow(name: str) -> "Any":
-    """Import a seldom-used module for as long as the caller holds it."""
-    module = __import__(name, None, None, ("_",))
-    _release(name)
+    """Import a seldom-used module and forget it, so that it lasts only while it is in use."""
+    module = __import__(name, None, None, "_")
+    del sys.modules[name]
+    package, _, name = name.rpartition(".")
+    delattr(sys.modules[package], name)
     return module
-
-
-def _release(*names: str) -> None:
-    for name in names:
-        if sys.modules.pop(name, None):
-            package, _, module = name.rpartition(".")
-            delattr(sys.modules[package], module)

@@ -4,7 +4,7 @@ from collections import OrderedDict
 
 from micropython import const
 
-from . import _release
+from . import _borrow
 from ._board_pins import MCUS, check_pins
 from ._board_text import parse
 from ._values import quote, unknown
@@ -15,7 +15,8 @@ if TYPE_CHECKING:
     from collections.abc import Iterable, Sequence
     from typing import Any
 
-_release("ledrig._board_pins", "ledrig._board_text", "ledrig.chips._table")
+for _name in ("_board_pins", "_board_text", "chips._table"):
+    _borrow("ledrig." + _name)  # they go when this module does
 
 _MOST_LIGHTS = const(64)
 _NAME_LETTERS = const("abcdefghijklmnopqrstuvwxyz0123456789_-")

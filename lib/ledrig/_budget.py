@@ -11,7 +11,6 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from ._light import Light
     from ._port import Channel, Port
 
 
@@ -28,23 +27,21 @@ class Budget:
         self._load = 0
         self._spill = 0
 
-    def show(self, light: "Light | None") -> None:
-        """Fit and send the ports of these linked lights, and any that must make room."""
-        changed = False
-        while light is not None:
-            if light.changed or light.port.ramp is not None:
-                light.changed = False
-                changed = light.port.changed = True
-            light = light.next
-        if changed:
-            self._fit()
-            # Chips whose load falls go first, so that the total holds at every moment.
-            for port in self.ports:
-                if port.changed and port.load <= port.carried:
-                    self._send(port)
-            for port in self.ports:
-                if port.changed:
-                    self._send(port)
+    def show(self) -> None:
+        """Fit and send the ports that are marked as changed, and any that must make room."""
+        for port in self.ports:
+            if port.changed:
+                break
+        else:
+            return
+        self._fit()
+        # Chips whose load falls go first, so that the total holds at every moment.
+        for port in self.ports:
+            if port.changed and port.load <= port.carried:
+                self._send(port)
+        for port in self.ports:
+            if port.changed:
+                self._send(port)
 
     def _fit(self) -> None:
         self._load = 0

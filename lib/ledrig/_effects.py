@@ -3,12 +3,13 @@
 Loaded when an effect is first used.
 """
 
-from time import ticks_add, ticks_diff
+from time import ticks_add
 
+import micropython
 from micropython import const
 
-from ._fixed import ONE, ratio, scale
-from ._values import parse_time, parse_value, quote
+from ._fixed import ratio, scale
+from ._values import as_text, parse_value, quote, with_unit
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -21,6 +22,11 @@ if TYPE_CHECKING:
 
     Step: TypeAlias = tuple[int, Colour, int]  # level, colour, and ms to the next step
 
+_DAY_MS = const(86_400_000)
+_TIME_UNITS = const((("ms", 1), ("s", 1000), ("min", 60_000), ("h", 3_600_000), ("", 1)))
+_ONE = const(1 << 20)
+_TICKS_MASK = const(0x3FFFFFFF)
+_HALF_TICKS = const(0x20000000)
 _MOST_STEPS = const(64)
 _MOST_TIMES = const(1_000_000)
 _DARK = const((None, 0, 0))
@@ -51,18 +57,23 @@ class Glides:
         self._index = 0 if lead_ms is None else -1
         self._aim(origin, steps[0][2] if lead_ms is None else lead_ms)
 
-    def advance(self, light: "Light", now: int) -> None:
-        elapsed = ticks_diff(now, self.start)
-        if elapsed >= self.ms:
-            elapsed = self._move_on(light, elapsed)
+    @micropython.viper
+    def advance(self, light, now: int) -> bool:  # type: ignore[no-untyped-def]  # noqa: ANN001
+        """Returns whether the effect is under way. In viper, because every tick runs it."""
+        elapsed = ((now - int(self.start) + _HALF_TICKS) & _TICKS_MASK) - _HALF_TICKS
+        if elapsed >= int(self.ms):
+            elapsed = int(self._move_on(light, elapsed))
         if elapsed < 0:  # over, or waiting for its chip
-            return
+            return False
         part = ratio(elapsed, self.ms)
         if self._eased:
-            part = scale(scale(3 * ONE - 2 * part, part), part)
-        level = self._level + scale(self._rise, part)
-        if (self._colour and self._blend(light.colour, part)) or level != light.level:
+            part = scale(scale(3 * _ONE - 2 * int(part), part), part)
+        level = int(self._level) + int(scale(self._rise, part))
+        if self._tinting and self._blend(light, part):
             light.put(level)
+        elif level != int(light.level):
+            light.put(level)
+        return True
 
     def _aim(self, origin: "Shade | Step", ms: int) -> None:
         target = self.steps[(self._index + 1) % len(self.steps)]
@@ -72,15 +83,19 @@ class Glides:
         # Darkness has no hue, so a glide from or to it keeps that of its lit end.
         self._colour = origin[1] if origin[0] else target[1]
         self._end_colour = target[1] if target[0] else self._colour
+        self._tinting = bool(self._colour)
 
-    def _blend(self, colour: "list[int]", part: int) -> bool:
+    def _blend(self, light: "Light", part: int) -> bool:
+        self._tinting = self._colour != self._end_colour  # else once is enough
         changed = False
         for index in range(3):
             start = self._colour[index]
             mixed = start + scale(self._end_colour[index] - start, part)
-            if mixed != colour[index]:
-                colour[index] = mixed
+            if mixed != light.colour[index]:
+                light.colour[index] = mixed
                 changed = True
+        if changed:
+            light.mix()
         return changed
 
     def _move_on(self, light: "Light", elapsed: int) -> int:
@@ -109,6 +124,14 @@ class Glides:
             self.start = ticks_add(self.start, skipped)
             self._aim(step, step[2])
         return elapsed
+
+
+def parse_time(value: object) -> int:
+    text = as_text(value)
+    ms = with_unit(text, _TIME_UNITS)
+    if not 0 <= ms <= _DAY_MS:
+        raise ValueError("%s is not a time from 0 to 24 h, such as 250ms or 1.5s" % quote(text))
+    return ms
 
 
 def fade(lights: "Lights", value: object, time: object) -> "str | None":

@@ -2,7 +2,7 @@
 
 from micropython import const
 
-from ._fixed import ONE, luminance, ratio, scale
+from ._fixed import luminance, ratio, scale
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -16,10 +16,13 @@ if TYPE_CHECKING:
     Shade: TypeAlias = tuple[int, Colour]  # a level and a colour; () on a single-colour light
     State: TypeAlias = tuple[Shade, Shade, Glides | Ramp | None]  # now, for `on`, effect
 
-_WHITE = (ONE, ONE, ONE)
+_ONE = const(1 << 20)
+_WHITE = const((_ONE, _ONE, _ONE))
 
 
 class Light:
+    next: "Light | None"  # in the player's list
+
     def __init__(
         self,
         name: str,
@@ -36,36 +39,40 @@ class Light:
         self.leds = leds
         self.level = 0
         self.colour = list(_WHITE if balance else ())
-        self.on: Shade = ONE, tuple(self.colour)
+        self.on: Shade = _ONE, tuple(self.colour)
         self.effect: Glides | Ramp | None = None
         self.floor = 0  # the dimmest step that every channel has
         self.changed = False
-        self.listed = False
-        self.next: Light | None = None  # in the rig's list of changing lights
         self._balance = balance
-        self._least = range_na[0]
-        self._span = range_na[1] - range_na[0]
-        self._linear = linear
+        self.least = range_na[0]
+        self.span = range_na[1] - range_na[0]
+        self.linear = linear
+        self.paint((0, _WHITE))
 
     def put(self, level: int) -> None:
         """Ask the channels for this level of the present colour."""
         self.level = level
         self.changed = True
-        na = 0
-        if level:
-            na = self._least + scale(self._span, level if self._linear else luminance(level))
-            if self._balance:
-                self._put_colour(na)
-                return
-            if na < self.floor:
-                na = self.floor
+        na = level and self.least + scale(self.span, level if self.linear else luminance(level))
+        if self.colour:
+            na = scale(na, self._peak)
+        if na < self.floor and level:  # all three rise, so that the dimmest colours keep their hue
+            na = self.floor
         for channel in self.channels:
-            channel.want = na
+            channel.want = scale(na, channel.tint) if self.colour else na
 
     def paint(self, shade: "Shade | Step") -> None:
-        for part in range(len(self.colour)):
-            self.colour[part] = shade[1][part]
+        if self.colour:
+            self.colour[:] = list(shade[1])
+            self.mix()
         self.put(shade[0])
+
+    def mix(self) -> None:
+        """Take up a change of `colour`: each channel's share of the brightest one's current."""
+        self._peak = self.brightest(self.colour)
+        for part in range(3):
+            tint = scale(self.colour[part], self._balance[part])
+            self.channels[part].tint = ratio(tint, self._peak)
 
     def state(self) -> "State":
         return (self.level, tuple(self.colour)), self.on, self.effect
@@ -90,41 +97,16 @@ class Light:
                 raise ValueError("%s has one colour; give it a level or a current" % self.name)
             colour = new_colour
         if na:
-            top = scale(self._least + self._span, self._peak(colour))
-            if na > top:
-                from ._report import milliamps
+            from ._report import check_current, level_for
 
-                if milliamps(na) != milliamps(top):  # the top as it is reported is no error
-                    raise ValueError("%s takes at most %s mA" % (self.name, milliamps(top)))
-            return self.level_for(na, colour), colour
+            check_current(self, na, colour)
+            return level_for(self, na, colour), colour
         return (level or self.on[0]) if new_level is None else new_level, colour
 
-    def level_for(self, na: int, colour: "Colour") -> int:
-        """The lowest level that gives the brightest LED this current."""
-        peak = self._peak(colour)
-        low, high = 1, ONE
-        while low < high:
-            level = (low + high) >> 1
-            white_na = self._least + scale(self._span, level if self._linear else luminance(level))
-            if scale(white_na, peak) < na:
-                low = level + 1
-            else:
-                high = level
-        return low
-
-    def _peak(self, colour: "Colour") -> int:
-        if not colour:
-            return ONE
-        return max(scale(colour[part], self._balance[part]) for part in range(3))
-
-    def _put_colour(self, white_na: int) -> None:
-        peak = 0
-        for part in range(3):
-            tint = self.channels[part].want = scale(self.colour[part], self._balance[part])
+    def brightest(self, colour: "Colour") -> int:
+        peak = 0 if colour else _ONE
+        for part in range(len(colour)):
+            tint = scale(colour[part], self._balance[part])
             if tint > peak:
                 peak = tint
-        brightest = scale(white_na, peak)
-        if brightest < self.floor:  # lift all three, so that the dimmest colours keep their hue
-            brightest = self.floor
-        for channel in self.channels:
-            channel.want = scale(brightest, ratio(channel.want, peak))
+        return peak

@@ -16,8 +16,7 @@ class Channel:
 
     floor = 0  # the dimmest step
     top = 0  # the brightest that the chip and max_ma allow
-    kept = -1  # the `want` that a ramp ended on, whose code need not be the usual one
-    held = 0  # the most that a ramp may draw
+    tint = 0  # a colour's share of its light's brightest LED
     ask = 0  # what a budget scales down
     carried = 0  # in the last code that a budget sent
 
@@ -27,6 +26,8 @@ class Channel:
         self.cap = 0  # `top`, or less under a budget
         self.code = 0  # the chip's setting for `want`, in a form of its port's choosing
         self.sent = 0
+        self.kept = -1  # the `want` that a ramp ended on, whose code need not be the usual one
+        self.held = 0  # the most that a ramp may draw
 
 
 class Port:
@@ -62,8 +63,6 @@ class Port:
 
         def na(self, channel: Channel) -> int:
             """The current of a channel's code."""
-
-        def registers(self) -> "list[tuple[str, object]]": ...
 
         def _start(self) -> None:
             """Bring the chip up from any state, dark."""

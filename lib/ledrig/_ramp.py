@@ -6,8 +6,9 @@ from time import ticks_diff, ticks_ms
 from micropython import const
 
 from . import _borrow
-from ._report import currents, milliamps, percent, report
-from ._values import parse_time, parse_value
+from ._effects import parse_time
+from ._report import currents, level_for, milliamps, percent, report
+from ._values import parse_value
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -63,7 +64,7 @@ class Ramp:
     def present(self) -> "Shade":
         """What the light shows now. Its `level` is where it will end."""
         na, colour = max(currents(self.light)), tuple(self.light.colour)
-        return self.light.level_for(na, colour) if na else 0, colour
+        return level_for(self.light, na, colour) if na else 0, colour
 
     def notes(self, light: "Light") -> "list[str]":
         """Says so if what a light of this chip was just told has to wait."""
@@ -111,7 +112,7 @@ def start(rig: "Rig", lights: "list[Light]", value: object, time: object) -> "di
         light.paint(end)
         end_na = _brightest(light)
         if end_na < start_na:
-            light.put(light.level_for(start_na, end[1]))
+            light.put(level_for(light, start_na, end[1]))
         if rig._budget:
             _take_share(rig._budget, light)
         if ms:
@@ -120,7 +121,7 @@ def start(rig: "Rig", lights: "list[Light]", value: object, time: object) -> "di
         light.restore(before)
     ends = [ramp.na_at(channel, ramp.last) for channel in light.channels if ramp.ms]
     if ramp.ms:
-        end = light.level_for(max(ends), end[1]) if end[0] else 0, end[1]
+        end = level_for(light, max(ends), end[1]) if end[0] else 0, end[1]
         if port.ramp and waiting:
             port.ramp.queued = ramp
         else:

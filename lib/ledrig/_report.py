@@ -1,14 +1,17 @@
-"""What a light was really told, in the units that people read. Loaded when first asked."""
+"""Between a light's level and its currents, in people's units. Loaded when first needed."""
 
 from collections import OrderedDict
 
 from micropython import const
+
+from ._fixed import ONE, luminance, scale
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
     from ._light import Light
+    from ._values import Colour
 
 
 def report(light: "Light") -> "dict[str, Any]":
@@ -37,6 +40,26 @@ def currents(light: "Light") -> "list[int]":
         for channel in light.channels
         if led in channel.leds
     ]
+
+
+def check_current(light: "Light", na: int, colour: "Colour") -> None:
+    top = scale(light.least + light.span, light.brightest(colour))
+    if na > top and milliamps(na) != milliamps(top):  # the top as it is reported is no error
+        raise ValueError("%s takes at most %s mA" % (light.name, milliamps(top)))
+
+
+def level_for(light: "Light", na: int, colour: "Colour") -> int:
+    """The lowest level that gives the brightest LED this current."""
+    peak = light.brightest(colour)
+    low, high = 1, ONE
+    while low < high:
+        level = (low + high) >> 1
+        white_na = light.least + scale(light.span, level if light.linear else luminance(level))
+        if scale(white_na, peak) < na:
+            low = level + 1
+        else:
+            high = level
+    return low
 
 
 def percent(level: int) -> float:

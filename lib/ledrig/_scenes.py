@@ -9,11 +9,11 @@ from collections import OrderedDict
 
 from micropython import const
 
-from . import _release, _scene_file
+from . import _borrow, _scene_file
 from ._colours import hex_colour
-from ._effects import Glides
+from ._effects import Glides, parse_time
 from ._fixed import ONE
-from ._values import parse_time, parse_value, quote, unknown
+from ._values import parse_value, quote, unknown
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from ._light import Light, Shade, State
     from .rig import Rig
 
-_release("ledrig._scene_file")
+_borrow("ledrig._scene_file")  # it goes when this module does
 
 FILE = const("scenes.jsonl")
 _MOST_SCENES = const(32)

@@ -6,8 +6,7 @@ from collections import OrderedDict
 
 from micropython import const
 
-from . import __version__, _release
-from ._support import mcu
+from . import __version__, _borrow
 from ._values import quote, unknown
 
 TYPE_CHECKING = const(False)
@@ -23,7 +22,7 @@ _ACTIONS = const(("sleep", "wake", "reset", "pwm_hz"))
 def info(rig: "Rig") -> "dict[str, Any]":
     reply: dict[str, Any] = OrderedDict()
     reply["version"] = __version__
-    reply["mcu"] = mcu()
+    reply["mcu"] = rig._ports[0].settings["mcu"]
     reply["micropython"] = "%d.%d.%d" % sys.implementation.version[:3]
     reply["chips"] = OrderedDict([(port.name, _summary(port)) for port in rig._ports])
     gc.collect()
@@ -60,8 +59,12 @@ def chip(rig: "Rig", name: str, action: "str | None", value: object) -> "dict[st
         _act(rig, port, action.lower(), value)
     reply = _summary(port)
     if not port.fault:
-        reply["registers"] = OrderedDict(port.registers())
+        reply["registers"] = OrderedDict(_row(port)["registers"](port))
     return reply
+
+
+def _row(port: "Port") -> "Any":
+    return _borrow("ledrig.chips._table").CHIPS[port.settings["type"]]
 
 
 def _summary(port: "Port") -> "dict[str, Any]":
@@ -112,15 +115,12 @@ def _share_again(rig: "Rig", port: "Port") -> None:
 
 
 def _retune(rig: "Rig", port: "Port", text: str) -> None:
-    from ._wiring import check_budgets, tune
-    from .chips._table import CHIPS
-
-    _release("ledrig._wiring", "ledrig.chips._table")
+    wiring = _borrow("ledrig._wiring")
     settings = port.settings
     before = settings.get("pwm_hz")
     if not before:
         raise ValueError("chip %s has no PWM; only a pwm_hz in the board file gives one" % port.name)
-    low, high = [row[2] for row in CHIPS[settings["type"]]["numbers"] if row[0] == "pwm_hz"][0]
+    low, high = [row[2] for row in _row(port)["numbers"] if row[0] == "pwm_hz"][0]
     if text.strip("0123456789") or not low <= int("0" + text) <= high:
         raise ValueError(
             "pwm_hz %s is outside the %s's %d to %d Hz" % (quote(text), settings["type"], low, high)
@@ -133,9 +133,9 @@ def _retune(rig: "Rig", port: "Port", text: str) -> None:
     def switch(hz: int) -> None:
         awake = not port.asleep
         settings["pwm_hz"] = hz
-        tune(port)
+        wiring.tune(port)
         if rig._budget:
-            check_budgets(rig._ports, rig._budget.board_ua)
+            wiring.check_budgets(rig._ports, rig._budget.board_ua)
         port.stop()
         for channel in port.channels:
             channel.kept = -1
@@ -149,7 +149,7 @@ def _retune(rig: "Rig", port: "Port", text: str) -> None:
         switch(int(text))
     except ValueError:  # its dimmest step would be too bright, and no pin has been touched
         settings["pwm_hz"] = before
-        tune(port)
+        wiring.tune(port)
         raise
     except OSError:
         switch(before)

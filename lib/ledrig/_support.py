@@ -10,18 +10,12 @@ if TYPE_CHECKING:
     from machine import I2C, SoftI2C
 
 _EIO = const(5)
+_isinstance, _int = isinstance, int  # finding built-ins takes longer than the rest of `check`
 
 
 def check(name: str, value: int, low: int, high: int) -> None:
-    if not (isinstance(value, int) and low <= value <= high):
+    if not (_isinstance(value, _int) and low <= value <= high):
         raise ValueError("%s %r is not a whole number from %d to %d" % (name, value, low, high))
-
-
-def mcu() -> str:
-    """The chip that this runs on, spelt as in a board file."""
-    name = sys.implementation._machine.split()[-1].lower()
-    # "ESP32-S3" is a chip of its own; "ESP32-UNICORE" and "RP2350-RISCV" are not.
-    return name.replace("-s", "s").replace("-c", "c").split("-")[0]
 
 
 def wait_until(deadline_us: int, longest_us: int) -> None:

@@ -1,4 +1,4 @@
-"""Reads levels, currents and times from the text that people type."""
+"""Reads levels and currents from the text that people type."""
 
 from micropython import const
 
@@ -13,15 +13,13 @@ if TYPE_CHECKING:
     Colour: TypeAlias = Sequence[int]  # red, green and blue in linear light, up to ONE
     Value: TypeAlias = tuple[Colour | None, int | None, int]  # colour, level, current in nA
 
-_DAY_MS = const(86_400_000)
-_TIME_UNITS = const((("ms", 1), ("s", 1000), ("min", 60_000), ("h", 3_600_000), ("", 1)))
 _CURRENT_UNITS = const((("ma", 1_000_000), ("ua", 1000), ("\xb5a", 1000), ("\u03bca", 1000)))
 
 
 def parse_value(value: object) -> "Value":
     """Returns colour, level and current. What the value leaves out is None, or 0 nA."""
-    text = _text(value)
-    if text[:1] in "0123456789.-+":
+    text = as_text(value)
+    if text < ":" and not text.startswith("#"):  # a digit or a sign, not a letter
         return _parse_amount(None, text)
     name, at, amount = text.partition("@")
     from ._colours import parse_colour
@@ -29,14 +27,6 @@ def parse_value(value: object) -> "Value":
     colour = parse_colour(name)
     parsed = _parse_amount(colour, amount) if at else (colour, None, 0)
     return parsed if any(colour) else (None, 0, 0)
-
-
-def parse_time(value: object) -> int:
-    text = _text(value)
-    ms = _with_unit(text, _TIME_UNITS)
-    if not 0 <= ms <= _DAY_MS:
-        raise ValueError("%s is not a time from 0 to 24 h, such as 250ms or 1.5s" % quote(text))
-    return ms
 
 
 def quote(text: str) -> str:
@@ -51,31 +41,33 @@ def unknown(kind: str, word: str, choices: "Iterable[str]") -> str:
     return "unknown %s %s; %s" % (kind, quote(word), advice)
 
 
-def _text(value: object) -> str:
+def as_text(value: object) -> str:
     if isinstance(value, float):  # str() would give an exponent
         return "%.9f" % (1e-9 if 0 < value < 1e-9 else value)
     return str(value).strip().lower()
 
 
-def _with_unit(text: str, units: "Iterable[tuple[str, int]]") -> int:
+def with_unit(text: str, units: "Iterable[tuple[str, int]]") -> int:
     """A decimal number times its unit, which is never rounded to zero; or -1."""
     for suffix, unit in units:
         if text.endswith(suffix):
-            whole, _, fraction = text[: len(text) - len(suffix)].partition(".")
-            digits = whole + fraction
+            digits = text[: -len(suffix)] if suffix else text
+            point = digits.find(".") + 1
+            divisor = 10 ** (len(digits) - point) if point else 1
+            digits = digits.replace(".", "", 1)
             if not digits or digits.strip("0123456789"):
                 break
-            count, divisor = int(digits), 10 ** len(fraction)
+            count = int(digits)
             return int((count * unit + divisor // 2) // divisor or count > 0)
     return -1
 
 
 def _parse_amount(colour: "Colour | None", text: str) -> "Value":
     if text.endswith("a"):
-        na = _with_unit(text, _CURRENT_UNITS)
+        na = with_unit(text, _CURRENT_UNITS)
         if na >= 0:
             return colour, None if na else 0, na
-    hundredfold = _with_unit(text, (("%", ONE), ("", ONE)))
+    hundredfold = with_unit(text, (("%", ONE), ("", ONE)))
     if not 0 <= hundredfold <= 100 * ONE:
         raise ValueError("%s is not a level from 0 to 100 or a current like 4.2mA" % quote(text))
     return colour, (hundredfold + 99) // 100, 0

@@ -8,7 +8,6 @@ from micropython import const
 from . import __version__, _borrow
 from ._light import Light
 from ._port import Channel
-from ._support import mcu
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -27,8 +26,9 @@ _UNLIMITED_UA = const(0x3FFFFFFF)
 def load(path: str) -> "Parts":
     try:
         board = _validated(_read(path))
-        if board["mcu"] != mcu():
-            raise ValueError("mcu: %s, but this is an %s; use its board file" % (board["mcu"], mcu()))
+        mcu = _borrow("ledrig._mcu").mcu()
+        if board["mcu"] != mcu:
+            raise ValueError("mcu: %s, but this is an %s; use its board file" % (board["mcu"], mcu))
         return build(board)
     except ValueError as error:
         raise ValueError("%s: %s" % (path, error)) from None
@@ -68,7 +68,7 @@ def build(board: "dict[str, Any]") -> "Parts":
     ports: dict[str, Port] = OrderedDict()
     for name, chip in board["chips"].items():
         module = __import__("ledrig.chips." + chip["port"], None, None, ("_",))
-        settings = {key: chip[key] for key in chip if key not in ("port", "pins", "budget_ua")}
+        settings = {key: chip[key] for key in chip if key not in ("port", "pins", "budget_ua", "i2c")}
         ports[name] = module.ChipPort(name, settings, buses.get(chip.get("i2c")))
         ports[name].budget = chip["budget_ua"]
         ports[name].tune()

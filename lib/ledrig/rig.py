@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from ._light import Light, State
+    from ._player import Player
     from ._wiring import Parts
 
 _TICKS_MASK = const(0x3FFFFFFF)
@@ -38,7 +39,7 @@ class Rig:
         parts: Parts = _borrow("ledrig._wiring").load(path)
         self._lights, self._ports, self._buses, self._budget, refresh_ms = parts
         self._folder = path[: path.rfind("/") + 1]
-        self._changing: Light | None = None  # a linked list, because a list would allocate
+        self._player: Player | None = None
         # Chips are checked in turn, so that no tick has to bear them all.
         self._check_ms = (refresh_ms // len(self._ports) or 1) if refresh_ms else _NEVER
         self._check_index = 0
@@ -52,6 +53,8 @@ class Rig:
         return cls(path)
 
     def __getitem__(self, names: str) -> Lights:
+        if names in self._lights:
+            return Lights(self, [self._lights[names]], False)
         return Lights(self, self._find(names), "all" in names.lower().split(","))
 
     def __iter__(self) -> "Iterator[str]":
@@ -65,16 +68,10 @@ class Rig:
     def tick(self) -> bool:
         """Move effects on and check the chips. Returns whether an effect still runs."""
         now = ticks_ms()
-        light = self._changing
-        if light is not None:
-            while light is not None:
-                if light.effect is not None:
-                    light.effect.advance(light, now)
-                light = light.next
-            self._show()
+        busy = self._player is not None and self._player.tick(now)
         if (now - self._checked_at) & _TICKS_MASK >= self._check_ms:
             self._check(now)
-        return self._changing is not None
+        return busy
 
     async def run(self) -> None:
         """Tick for ever, 100 times a second while an effect runs."""
@@ -119,10 +116,8 @@ class Rig:
 
     def deinit(self) -> None:
         """Go dark and put every pin at rest. A later command starts its chip again."""
-        self._changing = None
         for light in self._lights.values():
             light.effect = None
-            light.listed = False
             light.put(0)
         for port in self._ports:
             if not port.stopped:
@@ -162,41 +157,24 @@ class Rig:
         return "; ".join(notes) or None
 
     def _enter(self, changes: "list[tuple[Light, State]]") -> None:
-        now = ticks_ms()
         for light, state in changes:
             light.restore(state)
-            effect = light.effect
-            if effect:
-                if effect.start < 0:
-                    effect.start = ticks_add(now, light.port.wait_ms())
-                effect.advance(light, now)
-            if not light.listed:
-                light.next = self._changing
-                self._changing = light
-                light.listed = True
-        self._show()
+            if self._player is None and light.effect:
+                from ._player import Player
 
-    def _show(self) -> None:
-        """Send what has changed, and drop the lights that have come to rest."""
-        budget = self._budget
-        if budget is not None:
-            budget.show(self._changing)
-        last = None
-        light = self._changing
-        while light is not None:
-            port = light.port
-            if budget is None and (light.changed or port.ramp is not None):
-                light.changed = False
-                port.show(light)
-            if light.effect is not None or port.ramp is not None:
-                last = light
+                self._player = Player(self._budget)
+        now = ticks_ms()
+        for light, _ in changes:
+            if self._player and (light.effect or light.port.ramp):
+                self._player.add(light, now)
+        for light, _ in changes:
+            light.changed = False
+            if self._budget:
+                light.port.changed = True
             else:
-                light.listed = False
-                if last is None:
-                    self._changing = light.next
-                else:
-                    last.next = light.next
-            light = light.next
+                light.port.show(light)
+        if self._budget:
+            self._budget.show()
 
     def _check(self, now: int) -> None:
         elapsed = (now - self._checked_at) & _TICKS_MASK

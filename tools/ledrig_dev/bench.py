@@ -70,7 +70,7 @@ class Bench:
         _command(pico, "set status red@10")
         _command(pico, '{"cmd": "set lcd 10"}')
         start, cycles = pico.clock.now, pico.mcu.core.cycles
-        pico.run(3000)
+        pico.run(2000)
         busy = (pico.mcu.core.cycles - cycles) * 8 / (pico.clock.now - start)
         yield "CPU used while nothing changes", f"{busy:.2%}"
         for kind, lines in (
@@ -144,7 +144,7 @@ def _evaluate(pico: Pico, expression: str) -> Any:
 
 
 def _timing(times_us: list[int], allocated: int) -> str:
-    return f"median {statistics.median(times_us):.0f} µs, most {max(times_us)} µs; {allocated} bytes"
+    return f"median {statistics.median(times_us):.0f} µs, mean {statistics.mean(times_us):.0f} µs, most {max(times_us)} µs; {allocated} bytes"
 
 
 def _kb(size: int) -> str:

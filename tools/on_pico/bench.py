@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-_STEPS = const(50)
+_STEPS = const(195)
 _COMMANDS = const(
     'set status orange|get|info|scan|help|chip panel|ramp lcd 9 0|save|recall boot|forget boot|{"cmd": "breathe all"}'
 )
@@ -54,9 +54,9 @@ def timed(step: "Callable[[], object]") -> "tuple[list[int], int]":
 
 def rig_ticks(names: "str | None") -> "tuple[list[int], int]":
     rig = load()
-    rig["all"].set(10)
+    rig["all"].off()
     if names:
-        rig[names].fade(100, 2000 if "," in names else 700)
+        rig[names].fade(100, 2000)
     rig.tick()
     return timed(rig.tick)
 
@@ -67,7 +67,7 @@ def picozero_led() -> "Any":
 
 def picozero_steps() -> "tuple[list[int], int]":
     led = picozero_led()
-    led.pulse(60, fps=2)  # its timer never fires between the steps that are taken here
+    led.pulse(100, fps=2)  # its timer never fires between the steps that are taken here
     try:
         return timed(led._value_changer._set_value)
     finally:
@@ -86,7 +86,7 @@ def jled_led() -> "Any":
 
 
 def jled_steps() -> "tuple[list[int], int]":
-    return timed(jled_led().fade_on(700).update)
+    return timed(jled_led().fade_on(2000).update)
 
 
 def held(make: "Callable[[], object]") -> int:

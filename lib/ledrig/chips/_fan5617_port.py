@@ -27,9 +27,6 @@ class ChipPort(Port):
     def na(self, channel: Channel) -> int:
         return self.full * (channel.code + 1) >> 5 if channel.code else 0
 
-    def registers(self) -> "list[tuple[str, object]]":
-        return [("code", channel.code) for channel in self.channels]
-
     def settle(self) -> None:
         if self._chip:
             self._chip._wire.flush()

@@ -36,30 +36,21 @@ class ChipPort(Port):
                 self._mask = -duty_grain(self.settings["mcu"], hz)
                 self._least = _min_duty(hz) + ~self._mask & self._mask
                 self._guard = 2 + hz // 900  # what a PWM's rounding may add to one duty of two
-                self._top_code = min(63, self.code_below(channel.top - 1) + 1)
+                self._top_code = self.nearest_code(channel.top, channel.top, 0)
+                self._top_code += self.code_na(self._top_code) < channel.top
                 channel.floor = scale(channel.floor, self._least << 4)
 
     def code_na(self, code: int) -> int:
         return _SHARES[code] * self._unit
 
-    def code_below(self, na: int) -> int:
-        """The highest code that gives no more than this current, or -1."""
-        share = na // self._unit
-        code = 0
-        for stride in (32, 16, 8, 4, 2, 1):
-            if _SHARES[code + stride] <= share:
-                code += stride
-        return code if share >= _SHARES[0] else -1
-
-    def nearest_code(self, na: int, cap: int) -> int:
-        """As `code_below`, or the next code if that is nearer and within `cap`."""
-        code = self.code_below(na if na < cap else cap)
-        if code < 63:
-            above = _SHARES[code + 1] * self._unit
-            below = _SHARES[code] * self._unit if code >= 0 else 0
-            if above <= cap and above - na < na - below:
-                return code + 1
-        return code
+    def nearest_code(self, na: int, cap: int, code: int) -> int:
+        """The nearest within `cap`, or -1 for dark. A fade is never far from its last code."""
+        na, cap = na * 2 // self._unit, cap // self._unit
+        while code < 63 and _SHARES[code] + _SHARES[code + 1] < na and _SHARES[code + 1] <= cap:
+            code += 1
+        while code and (_SHARES[code] > cap or _SHARES[code - 1] + _SHARES[code] >= na):
+            code -= 1
+        return code if na >= _SHARES[0] <= cap else -1
 
     def fit(self, channels: "list[Channel]") -> None:
         if self.ramp is not None:
@@ -74,18 +65,12 @@ class ChipPort(Port):
             elif channel is self._dimmed:
                 channel.code = self._code_and_duty(want if want < channel.cap else channel.cap)
             else:
-                code = self.nearest_code(want, channel.cap)
+                code = self.nearest_code(want, channel.cap, channel.code >> 16)
                 channel.code = code << 16 | _STEADY if code >= 0 else 0
 
     def na(self, channel: Channel) -> int:
         na, duty = self.code_na(channel.code >> 16), channel.code & _STEADY
         return na if duty == _STEADY else scale(na, duty << 4)
-
-    def registers(self) -> "list[tuple[str, object]]":
-        chip = self.chip
-        names = "general", "config", "cha", "ch3", "ch4", "ch5", "ch6"
-        pairs = zip(names, b"\x10\x20\xa0\x30\x40\x50\x60")
-        return [(name, "0x%02x" % chip.read(address)) for name, address in pairs if chip]
 
     def settle(self) -> None:
         if self.chip is not None:

@@ -27,8 +27,8 @@ class ChipRamp(Ramp):
 
     def plan(self, low_na: int, rising: bool, ms: int) -> None:
         channel = self.channels[0]
-        high = self._port.nearest_code(channel.want, channel.cap)
-        low = max(0, self._port.nearest_code(low_na, channel.cap))
+        high = self._port.nearest_code(channel.want, channel.cap, 0)
+        low = max(0, self._port.nearest_code(low_na, channel.cap, 0))
         steps = high - low
         if steps > 0:
             self.first, self.last = (low, high) if rising else (high, low)

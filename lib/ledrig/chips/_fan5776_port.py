@@ -1,14 +1,29 @@
 """The FAN5776 in units of current. A channel's code is its duty."""
 
+import micropython
 from machine import Pin
 from micropython import const
 
-from .._fixed import ratio, scale
+from .._fixed import scale
 from .._port import Channel, Port
 from .._pwm import duty_grain
 from .fan5776 import FAN5776
 
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from typing import Any
+
+    from .._light import Light
+
 _MIN_DUTY = const(264)
+
+
+@micropython.viper
+def _duty(na: int, full: int, mask: int) -> int:
+    if na >= full:
+        return 65535
+    duty = (na << 6) // ((full >> 10) + 1) & mask
+    return duty if duty > _MIN_DUTY else _MIN_DUTY if na else 0
 
 
 class ChipPort(Port):
@@ -23,16 +38,18 @@ class ChipPort(Port):
     def fit(self, channels: "list[Channel]") -> None:
         for channel in channels:
             na = channel.want if channel.want < channel.cap else channel.cap
-            duty = ratio(na, self.full) >> 4 & self._mask
-            if duty < _MIN_DUTY:
-                duty = _MIN_DUTY if na else 0
-            channel.code = duty if duty < 65535 else 65535
+            channel.code = _duty(na, self.full, self._mask)
+
+    def show(self, light: "Light") -> None:
+        """Straight to the pins: nothing here can fail, and each call saved is 5 % of a tick."""
+        for channel in light.channels:
+            channel.code = duty = _duty(channel.want, self.full, self._mask)
+            if duty != channel.sent and self.fault is None:
+                channel.sent = duty
+                self._pins[channel.leds[0] >> 2].set(duty)
 
     def na(self, channel: Channel) -> int:
         return self.full if channel.code == 65535 else scale(self.full, channel.code << 4)
-
-    def registers(self) -> "list[tuple[str, object]]":
-        return [("duty13" if c.leds[0] < 4 else "duty45", c.code) for c in self.channels]
 
     def settle(self) -> None:
         for pin in self._chip._pins if self._chip else ():
@@ -53,6 +70,7 @@ class ChipPort(Port):
                 for key in ("en13", "en45")
             )
             self._chip = FAN5776(en13, en45, self.settings["pwm_hz"])
+            self._pins: Any = self._chip._en13, self._chip._en45
 
     def _stop(self) -> None:
         if self._chip:
@@ -60,5 +78,4 @@ class ChipPort(Port):
             self._chip = None
 
     def _send(self, channel: Channel) -> None:
-        if self._chip is not None:
-            self._chip.set_duty(channel.leds[0], channel.code)
+        self._pins[channel.leds[0] >> 2].set(channel.code)

@@ -70,10 +70,6 @@ class ChipPort(Port):
         step = channel.code >> 5
         return self.unit // (31 - step) * (channel.code & 31) // 31 if step else 0
 
-    def registers(self) -> "list[tuple[str, object]]":
-        held = self.chip._registers if self.chip else bytes(5)
-        return [("step", held[1]), ("pwm", list(held[2:5]))]
-
     def wait_ms(self) -> int:
         return self.chip.busy_ms() if self.chip is not None else 0
 
@@ -93,7 +89,7 @@ class ChipPort(Port):
         elif self.chip is not None:
             for other in self.channels:
                 self.pwm[other.leds[0] - 1] = other.code & 31
-            self.chip.set(channel.code >> 5, self.pwm)
+            self.chip._set(channel.code >> 5, self.pwm)
         for other in self.channels:
             other.sent = other.code
 

@@ -1,4 +1,4 @@
-"""What a board file may say about each type of chip.
+"""Each type of chip: what a board file may say about it, and what `chip NAME` shows.
 
 port      the module that adapts its driver
 outputs   the LEDs of each output that can be dimmed apart from the others
@@ -9,6 +9,7 @@ peak_ma   the guaranteed sum of peak currents, where PWM does not lower them
 address   the default, for an I²C chip
 pins      each pin's key and its use: "out", "pwm" (if pwm_hz is set) or "wire"
 numbers   each setting's default, and its (lowest, highest) or its [choices]
+registers what `chip NAME` shows, from the port
 rule      refuses settings that do not go together
 """
 
@@ -46,6 +47,10 @@ def _ncp5623(address: int) -> "dict[str, Any]":
         "total_ma": (75, 75),
         "address": address,
         "pins": (),
+        "registers": lambda port: (
+            ("step", port.chip._registers[1]),
+            ("pwm", list(port.chip._registers[2:5])),
+        ),
         "numbers": (("rset", REQUIRED, (30_000, 200_000)),),
     }
 
@@ -64,6 +69,12 @@ CHIPS: "dict[str, dict[str, Any]]" = {
             ("full_scale_ma", 20, [8, 15, 20, 30]),
             ("part_ma", 20, [8, 15, 20, 30]),
         ),
+        "registers": lambda port: [
+            (name, "0x%02x" % port.chip.read(address))
+            for name, address in zip(
+                ("general", "config", "cha", "ch3", "ch4", "ch5", "ch6"), (0x10, 0x20, 0xA0, 0x30, 0x40, 0x50, 0x60)
+            )
+        ],
         "rule": _fan5702,
     },
     "NCP5623B": _ncp5623(0x38),
@@ -74,6 +85,7 @@ CHIPS: "dict[str, dict[str, Any]]" = {
         "total_ma": (90, 90),
         "pins": (("data", "wire"), ("en", "out")),
         "numbers": (("rset", REQUIRED, (5200, 78_000)),),
+        "registers": lambda port: [("code", channel.code) for channel in port.channels],
     },
     "FAN5776": {
         "port": "_fan5776_port",
@@ -82,6 +94,10 @@ CHIPS: "dict[str, dict[str, Any]]" = {
         "peak_ma": 100,
         "pins": (("en13", "pwm"), ("en45", "pwm")),
         "numbers": (("pwm_hz", 300, (100, 800)), ("rset", REQUIRED, (20_000, 200_000))),
+        "registers": lambda port: [
+            ("duty13" if channel.leds[0] < 4 else "duty45", channel.code)
+            for channel in port.channels
+        ],
         "rule": _fan5776,
     },
 }

@@ -52,17 +52,9 @@ class NCP5623:
             raise ValueError("pwm %r is not three values" % (pwm,))
         for value in pwm:
             check("pwm", value, 0, 31)
-        registers = self._registers
-        if step != registers[_ILED]:
+        if step != self._registers[_ILED]:
             self._refuse_while_dimming()
-        for led in range(3):
-            if pwm[led] < registers[_PWM1 + led]:
-                self._write(_PWM1 + led, pwm[led])
-        if step != registers[_ILED]:
-            self._write(_ILED, step)
-        for led in range(3):
-            if pwm[led] != registers[_PWM1 + led]:
-                self._write(_PWM1 + led, pwm[led])
+        self._set(step, pwm)
 
     def set_pwm(self, led: int, pwm: int) -> None:
         """Set the PWM of LED 1, 2 or 3. This works during gradual dimming too."""
@@ -127,6 +119,16 @@ class NCP5623:
             self._registers[_ILED] = 0
 
     deinit = shutdown
+
+    def _set(self, step: int, pwm: "Sequence[int]") -> None:
+        for led in range(3):
+            if pwm[led] < self._registers[_PWM1 + led]:
+                self._write(_PWM1 + led, pwm[led])
+        if step != self._registers[_ILED]:
+            self._write(_ILED, step)
+        for led in range(3):
+            if pwm[led] != self._registers[_PWM1 + led]:
+                self._write(_PWM1 + led, pwm[led])
 
     def _refuse_while_dimming(self) -> None:
         if self.busy_ms():

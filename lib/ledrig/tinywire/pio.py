@@ -1,4 +1,4 @@
-"""TinyWire on an RP2040's or RP2350's PIO: a 15 µs frame every 118 µs."""
+"""TinyWire on an RP2040's or RP2350's PIO: a 16 µs frame every 119 µs."""
 
 import sys
 from time import sleep_us
@@ -20,16 +20,16 @@ if TYPE_CHECKING:  # asm_pio supplies these names while it assembles
     x: Any
     x_dec: Any
 
-_HZ = const(8_000_000)
-_FRAME_US = const(17)
+_HZ = const(7_600_000)
+_FRAME_US = const(18)
 
 
-# A bit is 5 cycles low, 13 at its own level and 5 high: 0.625 µs phases, 22 % or 78 % high.
+# A bit is 5 cycles low, 13 at its own level and 5 high: 0.66 µs phases, 22 % or 78 % high.
 @rp2.asm_pio(
     set_init=rp2.PIO.OUT_HIGH, out_init=rp2.PIO.OUT_HIGH, out_shiftdir=rp2.PIO.SHIFT_RIGHT
 )
 def _program() -> None:
-    set(x, 24)[21]
+    set(x, 23)[9]
     label("rest")  # 103 µs in all, and before the first word too
     jmp(x_dec, "rest")[31]
     set(x, 4)

@@ -4,7 +4,7 @@ from esp32 import RMT
 from machine import Pin
 from micropython import const
 
-from .._support import mcu
+from .._mcu import mcu
 
 # In ticks of 100 ns.
 _SHORT = const(8)

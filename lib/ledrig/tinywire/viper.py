@@ -1,13 +1,13 @@
 """TinyWire by bit-banging from viper code, on any MCU, timed against the CPU's clock."""
 
 from array import array
-from time import ticks_add, ticks_diff, ticks_us
+from time import ticks_diff, ticks_us
 
 import micropython
 from machine import Pin, disable_irq, enable_irq, freq
 from micropython import const
 
-from .._support import mcu, wait_until
+from .._mcu import mcu
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -24,6 +24,7 @@ _SHORT_NS = const(800)
 _RATIO = const(6)  # of a long phase to a short one; the datasheet asks for 3
 _FEWEST_WRITES = const(4)  # with fewer, the code between phases would spoil the ratio
 _REST_US = const(102)
+_TICKS_MASK = const(0x3FFFFFFF)
 
 
 @micropython.viper
@@ -71,17 +72,18 @@ class _Sender:
         high, low = _registers(mcu(), gpio)
         self._settings = array("I", (high, low, 1 << (gpio & 31), 0))
         self._calibrate()
-        self._rested_at = ticks_add(ticks_us(), _REST_US)
+        self._sent_at = ticks_us()
 
     def send(self, word: int) -> None:
         if freq() != self._cpu_hz:
             self._calibrate()
-        wait_until(self._rested_at, _REST_US)
+        while (ticks_us() - self._sent_at) & _TICKS_MASK < _REST_US:
+            pass
         state = disable_irq()
         try:
             _frame(self._settings, word)
         finally:
-            self._rested_at = ticks_add(ticks_us(), _REST_US)
+            self._sent_at = ticks_us()
             enable_irq(state)
 
     def flush(self) -> None:
