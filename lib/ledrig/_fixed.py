@@ -22,14 +22,11 @@ def ratio(part: int, whole: int) -> int:
     """part / whole, rounded down, and at most ONE."""
     if part >= whole:
         return ONE
-    quotient = 1  # a marker that reaches ONE after the last bit
-    while quotient < ONE:
-        part += part
-        quotient += quotient
-        if part >= whole:
-            part -= whole
-            quotient += 1
-    return quotient - ONE
+    while whole > ONE:
+        part >>= 1
+        whole = (whole + 1) >> 1
+    high = (part << 10) // whole
+    return high << 10 | (((part << 10) - high * whole) << 10) // whole
 
 
 @micropython.viper

@@ -47,6 +47,7 @@ class Light:
         self.least = range_na[0]
         self.span = range_na[1] - range_na[0]
         self.linear = linear
+        self._peak = _ONE
         self.paint((0, _WHITE))
 
     def put(self, level: int) -> None:
@@ -54,16 +55,17 @@ class Light:
         self.level = level
         self.changed = True
         na = level and self.least + scale(self.span, level if self.linear else luminance(level))
-        if self.colour:
+        if self._peak < _ONE:
             na = scale(na, self._peak)
         if na < self.floor and level:  # all three rise, so that the dimmest colours keep their hue
             na = self.floor
         for channel in self.channels:
-            channel.want = scale(na, channel.tint) if self.colour else na
+            channel.want = na if channel.tint == _ONE else scale(na, channel.tint)
 
     def paint(self, shade: "Shade | Step") -> None:
         if self.colour:
-            self.colour[:] = list(shade[1])
+            for part in range(3):
+                self.colour[part] = shade[1][part]
             self.mix()
         self.put(shade[0])
 

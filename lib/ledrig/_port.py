@@ -8,6 +8,7 @@ if TYPE_CHECKING:
 
     from ._bus import Bus
     from ._light import Light
+    from ._pwm import PwmPin
     from ._ramp import Ramp
 
 
@@ -16,12 +17,13 @@ class Channel:
 
     floor = 0  # the dimmest step
     top = 0  # the brightest that the chip and max_ma allow
-    tint = 0  # a colour's share of its light's brightest LED
+    pin: "PwmPin | None" = None  # where a PWM alone drives it
     ask = 0  # what a budget scales down
     carried = 0  # in the last code that a budget sent
 
     def __init__(self, leds: "list[int]") -> None:
         self.leds = leds
+        self.tint = 1 << 20  # its share of the light's brightest LED
         self.want = 0
         self.cap = 0  # `top`, or less under a budget
         self.code = 0  # the chip's setting for `want`, in a form of its port's choosing

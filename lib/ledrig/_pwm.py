@@ -23,10 +23,11 @@ class PwmPin:
         self._period_us = 1_010_000 // hz
         self._fell_at = ticks_us()
         self._pwm = PWM(pin, freq=hz, duty_u16=0)  # an ESP32's default is half duty
+        self.write = self._pwm.duty_u16
 
     def set(self, duty: int) -> None:
-        self._pwm.duty_u16(duty)
-        if duty < self.duty:
+        self.write(duty)
+        if duty <= self.duty:
             self._fell_at = ticks_us()
         self.duty = duty
 

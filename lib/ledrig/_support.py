@@ -1,6 +1,5 @@
 """The little that every driver shares."""
 
-import sys
 from time import sleep_us, ticks_diff, ticks_us
 
 from micropython import const
@@ -9,7 +8,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from machine import I2C, SoftI2C
 
-_EIO = const(5)
+_ENODEV = const(19)
 _isinstance, _int = isinstance, int  # finding built-ins takes longer than the rest of `check`
 
 
@@ -24,20 +23,13 @@ def wait_until(deadline_us: int, longest_us: int) -> None:
         sleep_us(left)
 
 
-def transfer(
-    i2c: "I2C | SoftI2C", address: int, chip: str, data: bytearray, reply: "bytearray | None"
-) -> None:
-    """Write, then read if there is a buffer for it. Raises OSError on any NACK."""
-    code = _EIO
+def sent(i2c: "I2C | SoftI2C", address: int, data: bytearray) -> bool:
+    """Each port reports a NACK in its own way: by one of several errors, or by a short count."""
     try:
-        if reply and sys.platform == "esp32":  # only this call makes a repeated START there
-            i2c.readfrom_mem_into(address, data[0], reply)
-            return
-        # rp2 and SoftI2C report a NACK on a data byte only as a short count.
-        if i2c.writeto(address, data, not reply) == len(data):
-            if reply:
-                i2c.readfrom_into(address, reply)
-            return
-    except OSError as error:
-        code = error.args[0]
-    raise OSError(code, "%s at 0x%02x does not answer" % (chip, address))
+        return i2c.writeto(address, data) == len(data)
+    except OSError:
+        return False
+
+
+def absent(chip: str, address: int) -> OSError:
+    return OSError(_ENODEV, "%s at 0x%02x does not answer" % (chip, address))

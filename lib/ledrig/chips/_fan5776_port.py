@@ -11,8 +11,6 @@ from .fan5776 import FAN5776
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from typing import Any
-
     from .._light import Light
 
 _MIN_DUTY = const(264)
@@ -43,10 +41,10 @@ class ChipPort(Port):
     def show(self, light: "Light") -> None:
         """Straight to the pins: nothing here can fail, and each call saved is 5 % of a tick."""
         for channel in light.channels:
-            channel.code = duty = _duty(channel.want, self.full, self._mask)
-            if duty != channel.sent and self.fault is None:
-                channel.sent = duty
-                self._pins[channel.leds[0] >> 2].set(duty)
+            channel.code = _duty(channel.want, self.full, self._mask)
+            if channel.code != channel.sent and channel.pin is not None:
+                channel.sent = channel.pin.duty = channel.code
+                channel.pin.write(channel.code)
 
     def na(self, channel: Channel) -> int:
         return self.full if channel.code == 65535 else scale(self.full, channel.code << 4)
@@ -70,12 +68,16 @@ class ChipPort(Port):
                 for key in ("en13", "en45")
             )
             self._chip = FAN5776(en13, en45, self.settings["pwm_hz"])
-            self._pins: Any = self._chip._en13, self._chip._en45
+            for channel in self.channels:
+                channel.pin = self._chip._en13 if channel.leds[0] < 4 else self._chip._en45
 
     def _stop(self) -> None:
+        for channel in self.channels:
+            channel.pin = None
         if self._chip:
             self._chip.deinit()
             self._chip = None
 
     def _send(self, channel: Channel) -> None:
-        self._pins[channel.leds[0] >> 2].set(channel.code)
+        if channel.pin is not None:
+            channel.pin.set(channel.code)

@@ -8,11 +8,12 @@ chip.set_code(3, 47)  # 4.9 mA
 chip.enable(3)
 """
 
+from sys import platform
 from time import sleep_us, ticks_add, ticks_diff, ticks_us
 
 from micropython import const
 
-from .._support import check, transfer, wait_until
+from .._support import absent, check, sent, wait_until
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
 _GENERAL = const(0)
 _CONFIG = const(1)
 _CHA = const(2)
-_ADDRESSES = const(b"\x10\x20\xa0\x30\x40\x50\x60")
+_ADDRESSES = const((0x10, 0x20, 0xA0, 0x30, 0x40, 0x50, 0x60))
 _PWM = const(0x80)
 _FS = const(0x60)
 _EN = const(0x1F)
@@ -140,13 +141,21 @@ class FAN5702:
 
     def read(self, register: int) -> int:
         """Read the register at this address: 0x10 to 0x60, or 0xA0."""
-        for address in _ADDRESSES:
-            if address == register:
-                byte = self._byte
-                byte[0] = address
-                transfer(self._i2c, self._address, "FAN5702", byte, byte)
+        if register not in _ADDRESSES:
+            raise ValueError("register %r is not 0x10, 0x20 ... 0x60 or 0xA0" % register)
+        byte = self._byte
+        byte[0] = register
+        try:
+            # Only this call makes a repeated START on an ESP32, but elsewhere it hides a NACK.
+            if platform == "esp32":
+                self._i2c.readfrom_mem_into(self._address, register, byte)
                 return byte[0]
-        raise ValueError("register %r is not 0x10, 0x20 ... 0x60 or 0xA0" % register)
+            if self._i2c.writeto(self._address, byte, False):
+                self._i2c.readfrom_into(self._address, byte)
+                return byte[0]
+        except OSError:
+            pass
+        raise absent("FAN5702", self._address)
 
     def verify(self) -> None:
         """Raise OSError unless the chip holds what it was told. `wake` mends that."""
@@ -286,5 +295,6 @@ class FAN5702:
         frame = self._frame
         frame[0] = _ADDRESSES[register]
         frame[1] = value
-        transfer(self._i2c, self._address, "FAN5702", frame, None)
+        if not sent(self._i2c, self._address, frame):
+            raise absent("FAN5702", self._address)
         self._registers[register] = value

@@ -11,7 +11,7 @@ from time import ticks_add, ticks_diff, ticks_ms
 
 from micropython import const
 
-from .._support import check, transfer
+from .._support import absent, check, sent
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -136,5 +136,6 @@ class NCP5623:
 
     def _write(self, register: int, value: int) -> None:
         self._frame[0] = register << 5 | value
-        transfer(self._i2c, self._address, "NCP5623", self._frame, None)
+        if not sent(self._i2c, self._address, self._frame):
+            raise absent("NCP5623", self._address)
         self._registers[register] = value

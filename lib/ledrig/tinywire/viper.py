@@ -23,7 +23,7 @@ _WRITES = const(3)
 _SHORT_NS = const(800)
 _RATIO = const(6)  # of a long phase to a short one; the datasheet asks for 3
 _FEWEST_WRITES = const(4)  # with fewer, the code between phases would spoil the ratio
-_REST_US = const(102)
+_REST_US = const(101)
 _TICKS_MASK = const(0x3FFFFFFF)
 
 
@@ -74,17 +74,17 @@ class _Sender:
         self._calibrate()
         self._sent_at = ticks_us()
 
+    @micropython.native
     def send(self, word: int) -> None:
         if freq() != self._cpu_hz:
             self._calibrate()
-        while (ticks_us() - self._sent_at) & _TICKS_MASK < _REST_US:
+        settings, sent_at = self._settings, self._sent_at
+        while (ticks_us() - sent_at) & _TICKS_MASK < _REST_US:
             pass
         state = disable_irq()
-        try:
-            _frame(self._settings, word)
-        finally:
-            self._sent_at = ticks_us()
-            enable_irq(state)
+        _frame(settings, word)  # native code takes no Ctrl-C, so interrupts always come back
+        self._sent_at = ticks_us()
+        enable_irq(state)
 
     def flush(self) -> None:
         pass
