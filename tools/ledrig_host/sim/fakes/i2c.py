@@ -72,9 +72,9 @@ class SoftI2C:
             return True
         if taken or not bus.start(whole(address), reading, self._hz):
             bus.stop()
-            self._mcu.spend(9 * SECOND // self._hz)
+            self._mcu.spend(11 * SECOND // self._hz)
             raise OSError(self._absent)
-        self._clock_byte()
+        self._mcu.clock.advance(11 * SECOND // self._hz)  # with its START and STOP
         return False
 
     def _clock_byte(self) -> None:

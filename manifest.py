@@ -1,0 +1,8 @@
+"""Freezes the library into a MicroPython build: include("path/to/ledrig/manifest.py")."""
+
+metadata(
+    description="Drivers and lights for the FAN5702, NCP5623, FAN5617 and FAN5776.",
+    version="0.1.0",
+    license="MIT",
+)
+package("ledrig", base_path="lib")

@@ -1,0 +1,135 @@
+"""Controls a board from a program, through the shell's JSON form.
+
+with Client() as board:
+    board.send("fade lcd 80 2s")
+    print(board.get("lcd")["lcd"]["ma"])
+"""
+
+import itertools
+import json
+import random
+import time
+from types import TracebackType
+from typing import Any, NotRequired, Self, TypedDict
+
+from .errors import CommandError, NoReplyError
+from .link import close_port, find_port, lost, open_port
+
+_LONGEST_LINE = 512
+_GREETING_S = 1.0
+_CTRL_U = b"\x15"
+
+
+class LightState(TypedDict):
+    level: float
+    colour: NotRequired[str]
+    ma: list[float]
+    effect: str | None
+    error: NotRequired[str]
+
+
+class Client:
+    """Waits for each reply before the next request, which an ESP32's UART needs."""
+
+    def __init__(self, port: str | None = None, timeout: float = 10) -> None:
+        self._name = port or find_port()
+        self._timeout = timeout
+        # A random start keeps an earlier program's late reply from passing for ours.
+        self._ids = itertools.count(random.randrange(1_000_000))
+        self._unread = b""
+        self._at_repl = False
+        self._port = open_port(self._name)
+        try:
+            self._greet()
+        except BaseException:
+            self.close()
+            raise
+
+    def send(self, command: str) -> dict[str, Any]:
+        """Run one shell command and return its reply. Raises CommandError if it is refused."""
+        reply = self._request(command, self._timeout)
+        if reply is None:
+            raise self._silence()
+        if not reply["ok"]:
+            raise CommandError(reply.get("error"))
+        return reply
+
+    def get(self, lights: str = "all") -> dict[str, LightState]:
+        states: dict[str, LightState] = self.send(f"get {lights}")["lights"]
+        return states
+
+    def close(self) -> None:
+        close_port(self._port)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self,
+        kind: type[BaseException] | None,
+        error: BaseException | None,
+        traceback: TracebackType | None,
+    ) -> None:
+        self.close()
+
+    def _greet(self) -> None:
+        """A board that is still starting may miss a request, and an empty one can be repeated."""
+        deadline = time.monotonic() + self._timeout
+        first = next(self._ids)
+        while (left := deadline - time.monotonic()) > 0:
+            # Whatever someone left half typed must be dropped, not run.
+            self._write(_CTRL_U + b"\r" + _encode(first, ""))
+            if self._await(first, min(left, _GREETING_S)):
+                return
+        raise self._silence()
+
+    def _request(self, command: str, timeout: float) -> dict[str, Any] | None:
+        request_id = next(self._ids)
+        line = _encode(request_id, command)
+        if len(line) > _LONGEST_LINE + 1:
+            raise CommandError("the request is longer than 512 bytes; shorten the command")
+        self._write(line)
+        return self._await(request_id, timeout)
+
+    def _write(self, data: bytes) -> None:
+        try:
+            self._port.write(data)
+        except OSError:
+            raise lost(self._name) from None
+
+    def _await(self, request_id: int, timeout: float) -> dict[str, Any] | None:
+        deadline = time.monotonic() + timeout
+        while time.monotonic() < deadline:
+            line, ended, rest = self._unread.partition(b"\n")
+            if ended:
+                self._unread = rest
+                self._at_repl = self._at_repl or b">>>" in line
+                reply = _decode(line)
+                if reply.get("id") == request_id and "ok" in reply:
+                    return reply
+                continue
+            try:
+                self._unread += self._port.read(self._port.in_waiting or 1)
+            except OSError:
+                raise lost(self._name) from None
+        return None
+
+    def _silence(self) -> NoReplyError:
+        if self._at_repl:
+            return NoReplyError(f"{self._name} is at the Python REPL; reset it, or deploy ledrig")
+        return NoReplyError(
+            f"no reply from {self._name} within {self._timeout:g} s; reset it, or deploy ledrig"
+        )
+
+
+def _encode(request_id: int, command: str) -> bytes:
+    return json.dumps({"id": request_id, "cmd": command}, separators=(",", ":")).encode() + b"\r"
+
+
+def _decode(line: bytes) -> dict[str, Any]:
+    """A prompt or boot noise may stand before a reply on its line."""
+    try:
+        reply: dict[str, Any] = json.loads(line[line.index(b'{"id"') :])
+    except ValueError:
+        return {}
+    return reply

@@ -1,0 +1,125 @@
+"""A board's file system and identity, through mpremote's raw REPL."""
+
+import base64
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout, suppress
+from dataclasses import dataclass
+from typing import Any
+
+from mpremote.transport import TransportError, TransportExecError
+from mpremote.transport_serial import SerialTransport
+
+from .errors import LedrigError, LinkError
+from .link import BAUD, FLASH_ADVICE, close_port, lost, open_port
+
+_CHUNK = 1536
+_HELPERS = """
+import binascii, hashlib, os, sys
+def digests(path, found):
+    try:
+        is_folder = os.stat(path)[0] & 0x4000
+    except OSError:
+        return found
+    if is_folder:
+        for name in os.listdir(path):
+            digests(path + "/" + name, found)
+    else:
+        digest = hashlib.sha256()
+        with open(path, "rb") as file:
+            while chunk := file.read(1024):
+                digest.update(chunk)
+        found[path] = digest.digest()
+    return found
+def create(path):
+    folder = ""
+    for part in path.split("/")[:-1]:
+        folder += part
+        try:
+            os.mkdir(folder)
+        except OSError:
+            pass
+        folder += "/"
+    return open(path, "wb")
+os.chdir("/")
+"""
+
+
+@dataclass(frozen=True)
+class Identity:
+    machine: str
+    version: tuple[int, ...]
+    mpy: int  # the format and architecture of the compiled files that it loads
+
+
+class Remote:
+    def __init__(self, transport: Any) -> None:
+        self._transport = transport
+
+    def identity(self) -> Identity:
+        self._transport.exec("import sys; i = sys.implementation")
+        return Identity(
+            *self._transport.eval("(getattr(i,'_machine',''), i.version[:3], getattr(i,'_mpy',0))")
+        )
+
+    def digests(self, paths: list[str]) -> dict[str, bytes]:
+        """The SHA-256 of each file at or under these paths."""
+        self._transport.exec(_HELPERS)
+        self._transport.exec("found = {}")
+        for path in paths:
+            output, error = self._transport.exec_raw(f"digests({path!r}, found)", timeout=120)
+            if error:
+                raise TransportExecError(output, error.decode())
+        return dict(self._transport.eval("found"))
+
+    def read(self, path: str) -> bytes:
+        return bytes(self._transport.eval(f"open({path!r}, 'rb').read(4096)"))
+
+    def write(self, path: str, data: bytes) -> None:
+        script = f"file = create({path!r})\n"
+        for start in range(0, len(data), _CHUNK):
+            if start:
+                self._transport.exec(script)
+                script = ""
+            chunk = base64.b64encode(data[start : start + _CHUNK])
+            script += f"file.write(binascii.a2b_base64({chunk!r}))\n"
+        self._transport.exec(script + "file.close()")
+
+    def rename(self, old: str, new: str) -> None:
+        self._transport.exec(f"os.rename({old!r}, {new!r})")
+
+    def remove(self, path: str) -> None:
+        self._transport.exec(f"os.remove({path!r})")
+
+
+@contextmanager
+def connect(port: str) -> Iterator[Remote]:
+    """Stops the board's program, and starts main.py again however the work ends."""
+    close_port(open_port(port))  # mpremote would not say why a port cannot be opened
+    try:
+        transport = SerialTransport(port, baudrate=BAUD)
+    except (TransportError, OSError):
+        raise lost(port) from None
+    try:
+        try:
+            with redirect_stdout(io.StringIO()):  # where mpremote dumps what it read
+                transport.enter_raw_repl()
+        except TransportError:
+            raise LinkError(f"no MicroPython answers on {port}; {FLASH_ADVICE}") from None
+        yield Remote(transport)
+    except TransportExecError as error:
+        reason = error.error_output.strip().splitlines()[-1]
+        full = "28" in reason or "ENOSPC" in reason
+        raise LedrigError(
+            "the board's flash is full; delete files of your own, then run this again"
+            if full
+            else f"the board reports {reason}; reset it, then run this again"
+        ) from None
+    except (TransportError, OSError):
+        raise lost(port) from None
+    finally:
+        with suppress(OSError):
+            transport.exit_raw_repl()
+            transport.serial.write(b"\x04")  # a soft reset from the plain REPL runs main.py
+        with suppress(OSError):
+            transport.close()
