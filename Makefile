@@ -7,6 +7,11 @@ BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 STUBS := 1.28.*
 
+# Type-checks the device code against one port's stubs, without the other port's backend.
+check_device = MYPYPATH=$(VENV)/stubs/$(1):lib:firmware $(BIN)/mypy --no-site-packages \
+	--custom-typeshed-dir $(VENV)/stubs/$(1) --cache-dir .mypy_cache/$(1) \
+	--exclude 'tinywire/$(2).py' lib/ledrig firmware tools/on_pico
+
 .PHONY: run test build deploy lint bench clean
 .SILENT:
 
@@ -26,8 +31,8 @@ lint: $(VENV)/dev.done $(VENV)/stubs.done
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy tools/ledrig_host tools/ledrig_dev
-	$(BIN)/pyright --pythonpath $(BIN)/python --project tools/pyright/rp2.json
-	$(BIN)/pyright --pythonpath $(BIN)/python --project tools/pyright/esp32.json
+	$(call check_device,rp2,rmt)
+	$(call check_device,esp32,pio)
 
 bench: $(VENV)/dev.done $(VENV)/peers.done
 	$(BIN)/python -m ledrig_dev.bench $(VENV)/peers $(ARGS)

@@ -34,7 +34,9 @@ class _ListedLib:
     def stat(self, path: str) -> "tuple[int, ...]":
         folder, _, name = path.rpartition("/")
         if folder not in self._folders:
-            self._folders[folder] = {entry[0]: entry[1] for entry in os.ilistdir(_REAL_LIB + folder)}
+            self._folders[folder] = {
+                entry[0]: entry[1] for entry in os.ilistdir(_REAL_LIB + folder)
+            }
         return (self._folders[folder].get(name) or self._missing(),) + (0,) * 9
 
     def open(self, path: str, mode: str) -> "Any":

@@ -14,6 +14,8 @@ from ._editor import Editor
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from typing import Any
+
     from ledrig.rig import Rig
 
 _PROMPT = const(b"ledrig> ")
@@ -32,7 +34,7 @@ class Shell:
         self._commands = Commands(rig, problem)
         self._editor = Editor(_PROMPT, rig)
         self._byte = bytearray(1)
-        self._stdin = sys.stdin.buffer
+        self._stdin: Any = sys.stdin.buffer
         self._input, self._output = poll(), poll()
         self._input.register(sys.stdin, POLLIN)
         self._output.register(sys.stdout, POLLOUT)

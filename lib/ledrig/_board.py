@@ -80,7 +80,13 @@ class _Section:
             raise self.error(
                 key,
                 "%s is outside %s%s to %s%s"
-                % (shown or quote(text), owner and "the %s's " % owner, allowed[0], allowed[1], unit),
+                % (
+                    shown or quote(text),
+                    owner and "the %s's " % owner,
+                    allowed[0],
+                    allowed[1],
+                    unit,
+                ),
             )
         return number
 
@@ -105,10 +111,12 @@ class _Section:
         for name in section.items:
             if not name or name.strip(_NAME_LETTERS) or name == "all":
                 raise self.error(
-                    key, "%s is not a name; use letters, digits, _ and -, but not all" % quote(name)
+                    key,
+                    "%s is not a name; use letters, digits, _ and -, but not all" % quote(name),
                 )
         return [
-            (name, _Section("%s.%s." % (key, name), items)) for name, items in section.items.items()
+            (name, _Section("%s.%s." % (key, name), items))
+            for name, items in section.items.items()
         ]
 
 
@@ -124,7 +132,9 @@ def validate(data: bytes, machine: str = "") -> "dict[str, Any]":
         "budget_ua": top.number("budget_ma", None, (0.001, 100_000), "", 1000),
     }
     if 0 < board["refresh_ms"] < 10:
-        raise top.error("refresh_ms", "%d is too often; use 10 or more, or 0" % board["refresh_ms"])
+        raise top.error(
+            "refresh_ms", "%d is too often; use 10 or more, or 0" % board["refresh_ms"]
+        )
     for key, check in (("i2c", _bus), ("chips", _chip), ("lights", _light)):
         board[key] = OrderedDict()
         sections = top.named(key)
@@ -220,7 +230,9 @@ def _light(section: _Section, board: "dict[str, Any]") -> "dict[str, Any]":
         light["balance"] = tuple(factors)
     light["leds"] = _leds(section, board, light["chip"], given[0] if given else None)
     row = CHIPS[board["chips"][light["chip"]]["type"]]
-    light["groups"] = [[led] for led in light["leds"]] if "rgb" in given else _groups(row, light["leds"])
+    light["groups"] = (
+        [[led] for led in light["leds"]] if "rgb" in given else _groups(row, light["leds"])
+    )
     return light
 
 
@@ -267,7 +279,9 @@ def _number(key: str, text: str, scale: int) -> "int | None":
         if text.endswith(suffix):
             text = text[: -len(suffix)]
     if text[:2] == "0x":
-        return int(text, 16) * scale if text[2:] and not text[2:].strip("0123456789abcdef") else None
+        return (
+            int(text, 16) * scale if text[2:] and not text[2:].strip("0123456789abcdef") else None
+        )
     sign = -1 if text[:1] == "-" else 1
     text, has_exponent, exponent = text[sign < 0 :].partition("e")
     head, kilo, tail = text.partition("k")
@@ -275,7 +289,9 @@ def _number(key: str, text: str, scale: int) -> "int | None":
     size = exponent.lstrip("+-")
     if not whole + fraction or (whole + fraction + size).strip("0123456789"):
         return None
-    if len(whole + fraction) > 30 or (has_exponent and not len(exponent) - 2 < len(size) in (1, 2)):
+    if len(whole + fraction) > 30 or (
+        has_exponent and not len(exponent) - 2 < len(size) in (1, 2)
+    ):
         return None
     power = (int(exponent) if size else 0) + (3 if kilo else 0) - len(fraction)
     count: int = sign * int(whole + fraction) * scale * 10 ** max(power, 0)

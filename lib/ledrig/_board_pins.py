@@ -131,7 +131,9 @@ def _check_wires(board: "dict[str, Any]", mcu: "dict[str, Any]") -> None:
     hardware, left = mcu["wires"]
     wired = [(name, chip) for name, chip in board["chips"].items() if "backend" in chip]
     # Those that ask for the hardware come before those that leave the choice to us.
-    for name, chip in [w for w in wired if w[1]["backend"]] + [w for w in wired if not w[1]["backend"]]:
+    for name, chip in [w for w in wired if w[1]["backend"]] + [
+        w for w in wired if not w[1]["backend"]
+    ]:
         usable = left and not (hardware == "pio" and chip["data"] > 31)
         if chip["backend"] not in ("", "viper", hardware if usable else ""):
             raise ValueError(

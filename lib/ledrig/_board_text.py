@@ -61,7 +61,7 @@ class _Parser:
         size = len(data)
         while at < size:
             byte = data[at]
-            if byte == 32 or byte == 10 or byte == 13 or byte == 9:  # noqa: SIM109
+            if byte == 32 or byte == 10 or byte == 13 or byte == 9:
                 at += 1
             elif byte == 47 and data[at + 1 : at + 2] == b"/":
                 while at < size and data[at] not in (10, 13):

@@ -45,5 +45,3 @@ def hex_colour(colour: "Colour") -> str:
         coded = light * 12.92 if light < 0.0031308 else 1.055 * light ** (1 / 2.4) - 0.055
         text += "%02x" % round(coded * 255)
     return text
-
-

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
     from ._light import Light, Shade, State
     from ._lights import Lights
+    from ._support import Ticks
     from ._values import Colour, Value
 
     Step: TypeAlias = tuple[int, Colour, int]  # level, colour, and ms to the next step
@@ -50,7 +51,7 @@ class Glides:
         self.name = name
         self.steps = steps
         self.times = times  # 0 is for ever
-        self.start = -1  # of the present glide, once the rig has started it
+        self.start: Ticks = -1  # of the present glide, once the rig has started it
         self._left = times
         self._eased = name == "breathe"
         self._cycle_ms = sum(step[2] for step in steps)
@@ -69,9 +70,7 @@ class Glides:
         if self._eased:
             part = scale(scale(3 * _ONE - 2 * int(part), part), part)
         level = int(self._level) + int(scale(self._rise, part))
-        if self._tinting and self._blend(light, part):
-            light.put(level)
-        elif level != int(light.level):
+        if self._tinting and self._blend(light, part) or level != int(light.level):
             light.put(level)
         return True
 
@@ -176,7 +175,11 @@ def stop(lights: "Lights") -> "str | None":
 
 
 def _play(
-    lights: "Lights", name: str, values: "Sequence[Value]", durations: "Sequence[int]", times: object
+    lights: "Lights",
+    name: str,
+    values: "Sequence[Value]",
+    durations: "Sequence[int]",
+    times: object,
 ) -> "str | None":
     if times is not None and not (type(times) is int and 0 < times <= _MOST_TIMES):
         raise ValueError("%s is not a count from 1 to 1000000" % quote(str(times)))

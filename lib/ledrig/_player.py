@@ -9,6 +9,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from ._budget import Budget
     from ._light import Light
+    from ._support import Ticks
 
 
 class Player:
@@ -16,7 +17,7 @@ class Player:
         self._budget = budget
         self._first: Light | None = None  # a linked list, because a list would allocate
 
-    def add(self, light: "Light", now: int) -> None:
+    def add(self, light: "Light", now: "Ticks") -> None:
         effect = light.effect
         if effect:
             if effect.start < 0:
@@ -30,7 +31,7 @@ class Player:
             self._first = light
 
     @micropython.native
-    def tick(self, now: int) -> bool:
+    def tick(self, now: "Ticks") -> bool:
         """Every light moves before any is sent, because lights may share a current step."""
         light = self._first
         while light is not None:

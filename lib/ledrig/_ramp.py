@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from ._budget import Budget
     from ._light import Light, Shade
     from ._port import Channel
+    from ._support import Ticks
     from .rig import Rig
 
 
@@ -24,7 +25,7 @@ class Ramp:
     """A light's effect and its port's `ramp` at once. It walks from step `first` to `last`."""
 
     name = "ramp"
-    start = -1
+    start: "Ticks" = -1
     begun = False
     first = last = step_ms = ms = 0
     queued: "Ramp | None" = None
@@ -52,7 +53,7 @@ class Ramp:
 
     # What they share.
 
-    def advance(self, light: "Light", now: int) -> None:
+    def advance(self, light: "Light", now: "Ticks") -> None:
         if ticks_diff(now, self.start) >= self.ms:
             light.effect = None
 

@@ -75,5 +75,3 @@ def milliamps(na: int) -> float:
     count = (na + unit // 2) // unit
     per_ma = 1_000_000 // unit
     return count / per_ma if count % per_ma else count // per_ma
-
-

@@ -70,7 +70,7 @@ def damaged(path: str) -> ValueError:
 def _write(file: "Any", line: bytes, crc: int) -> int:
     if file.write(line) != len(line):
         raise OSError(28)
-    return crc32(line, crc)
+    return int(crc32(line, crc))
 
 
 def _check(file: "Any", path: str) -> int:

@@ -38,7 +38,9 @@ def names(rig: "Rig") -> "list[str]":
 def save(rig: "Rig", scene: str) -> None:
     scene = scene.lower()
     if not scene or scene.strip("abcdefghijklmnopqrstuvwxyz0123456789_-") or scene == "all":
-        raise ValueError("%s is not a name; use letters, digits, _ and -, but not all" % quote(scene))
+        raise ValueError(
+            "%s is not a name; use letters, digits, _ and -, but not all" % quote(scene)
+        )
     known = names(rig)
     if scene not in known and len(known) >= _MOST_SCENES:
         raise ValueError("there are 32 scenes, which is the limit; forget one first")
@@ -121,7 +123,9 @@ def _shade(light: "Light", text: str) -> "Shade":
     return level or 0, light.colour and (colour or tuple(light.colour)) or ()
 
 
-def _state(light: "Light", record: "dict[str, Any]", ms: int, shared: "list[list[Step]]") -> "State":
+def _state(
+    light: "Light", record: "dict[str, Any]", ms: int, shared: "list[list[Step]]"
+) -> "State":
     shade, on = _shade(light, record["value"]), _shade(light, record["on"])
     if "effect" in record:
         steps = [_shade(light, text) + (parse_time(time),) for text, time in record["steps"]]

@@ -119,11 +119,14 @@ def _retune(rig: "Rig", port: "Port", text: str) -> None:
     settings = port.settings
     before = settings.get("pwm_hz")
     if not before:
-        raise ValueError("chip %s has no PWM; only a pwm_hz in the board file gives one" % port.name)
+        raise ValueError(
+            "chip %s has no PWM; only a pwm_hz in the board file gives one" % port.name
+        )
     low, high = [row[2] for row in _row(port)["numbers"] if row[0] == "pwm_hz"][0]
     if text.strip("0123456789") or not low <= int("0" + text) <= high:
         raise ValueError(
-            "pwm_hz %s is outside the %s's %d to %d Hz" % (quote(text), settings["type"], low, high)
+            "pwm_hz %s is outside the %s's %d to %d Hz"
+            % (quote(text), settings["type"], low, high)
         )
     if "shares" in settings:
         raise ValueError("this PWM's slice also drives %s; move that pin" % settings["shares"])

@@ -6,7 +6,11 @@ from micropython import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from typing import Any, TypeAlias
+
     from machine import I2C, SoftI2C
+
+    Ticks: TypeAlias = Any  # the stubs hide that ticks are integers
 
 _ENODEV = const(19)
 _isinstance, _int = isinstance, int  # finding built-ins takes longer than the rest of `check`
@@ -17,7 +21,7 @@ def check(name: str, value: int, low: int, high: int) -> None:
         raise ValueError("%s %r is not a whole number from %d to %d" % (name, value, low, high))
 
 
-def wait_until(deadline_us: int, longest_us: int) -> None:
+def wait_until(deadline_us: "Ticks", longest_us: int) -> None:
     left = ticks_diff(deadline_us, ticks_us())
     if 0 < left <= longest_us:  # further off, it is an old deadline seen across a wrap
         sleep_us(left)

@@ -28,7 +28,9 @@ def load(path: str) -> "Parts":
         board = _validated(_read(path))
         mcu = _borrow("ledrig._mcu").mcu()
         if board["mcu"] != mcu:
-            raise ValueError("mcu: %s, but this is an %s; use its board file" % (board["mcu"], mcu))
+            raise ValueError(
+                "mcu: %s, but this is an %s; use its board file" % (board["mcu"], mcu)
+            )
         return build(board)
     except ValueError as error:
         raise ValueError("%s: %s" % (path, error)) from None
@@ -45,30 +47,29 @@ def _read(path: str) -> bytes:
         raise ValueError("cannot be read; put a board file there (ledrig deploy does)") from None
 
 
-def _validated(data: bytes) -> "dict[str, Any]":
+def _validated(data: bytes) -> "Any":
     """A build stores the validator's result for its file, which saves a third of the start-up."""
-    board: dict[str, Any]
     try:
         built = _borrow("ledrig._built_board")
         if (__version__, data) == built.MADE_FROM:
-            board = built.BOARD
-            return board
+            return built.BOARD
     except ImportError:
         pass
-    board = _borrow("ledrig._board").validate(data, sys.implementation._machine)
-    return board
+    return _borrow("ledrig._board").validate(data, sys.implementation._machine)
 
 
 def build(board: "dict[str, Any]") -> "Parts":
     buses: dict[str, Bus] = OrderedDict()
     for name, bus in board["i2c"].items():
-        from ._bus import Bus
+        from . import _bus
 
-        buses[name] = Bus(name, bus["id"], bus["sda"], bus["scl"], bus["freq"])
+        buses[name] = _bus.Bus(name, bus["id"], bus["sda"], bus["scl"], bus["freq"])
     ports: dict[str, Port] = OrderedDict()
     for name, chip in board["chips"].items():
         module = __import__("ledrig.chips." + chip["port"], None, None, ("_",))
-        settings = {key: chip[key] for key in chip if key not in ("port", "pins", "budget_ua", "i2c")}
+        settings = {
+            key: chip[key] for key in chip if key not in ("port", "pins", "budget_ua", "i2c")
+        }
         ports[name] = module.ChipPort(name, settings, buses.get(chip.get("i2c")))
         ports[name].budget = chip["budget_ua"]
         ports[name].tune()

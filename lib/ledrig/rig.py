@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
     from ._light import Light, State
     from ._player import Player
+    from ._support import Ticks
     from ._wiring import Parts
 
 _TICKS_MASK = const(0x3FFFFFFF)
@@ -45,7 +46,7 @@ class Rig:
         self._check_index = 0
         for port in self._ports:
             port.restart()
-        self._checked_at = ticks_ms()
+        self._checked_at: Ticks = ticks_ms()
 
     @classmethod
     def load(cls, path: str = "board.json") -> "Rig":
@@ -67,7 +68,7 @@ class Rig:
 
     def tick(self) -> bool:
         """Move effects on and check the chips. Returns whether an effect still runs."""
-        now = ticks_ms()
+        now: Ticks = ticks_ms()
         busy = self._player is not None and self._player.tick(now)
         if (now - self._checked_at) & _TICKS_MASK >= self._check_ms:
             self._check(now)
@@ -176,7 +177,7 @@ class Rig:
         if self._budget:
             self._budget.show()
 
-    def _check(self, now: int) -> None:
+    def _check(self, now: "Ticks") -> None:
         elapsed = (now - self._checked_at) & _TICKS_MASK
         self._checked_at = ticks_add(now, -(elapsed % self._check_ms))
         ports = self._ports

@@ -61,7 +61,10 @@ class Bench:
             pico = self._repl(check_board(path))
         for count in (1, 8, 57):
             names = ",".join(["backlight"] + [f"l{number}" for number in range(count - 1)])
-            yield f"rig.tick(), {count} of 64 fading", _timing(*_evaluate(pico, f"rig_ticks({names!r})"))
+            yield (
+                f"rig.tick(), {count} of 64 fading",
+                _timing(*_evaluate(pico, f"rig_ticks({names!r})")),
+            )
 
     def shell(self) -> Iterator[Row]:
         pico = self._boot(device_files(self._board))
@@ -144,7 +147,8 @@ def _evaluate(pico: Pico, expression: str) -> Any:
 
 
 def _timing(times_us: list[int], allocated: int) -> str:
-    return f"median {statistics.median(times_us):.0f} µs, mean {statistics.mean(times_us):.0f} µs, most {max(times_us)} µs; {allocated} bytes"
+    median, mean = statistics.median(times_us), statistics.mean(times_us)
+    return f"{median:.0f} µs (mean {mean:.0f}, most {max(times_us)}); {allocated} bytes"
 
 
 def _kb(size: int) -> str:

@@ -161,7 +161,7 @@ class Pico:
     def _attach_usb(self) -> None:
         usb = self.mcu.usb_ctrl
         serial = USBCDC(usb)
-        answer_setup = usb.on_endpoint_read
+        answer_setup: Any = usb.on_endpoint_read
 
         # The emulator's own host answers every read at once, with an empty packet, which
         # keeps the CPU in its USB interrupt. A real host sends only when it has data.

@@ -140,7 +140,9 @@ def _trace(arguments: Arguments) -> None:
         write_vcd(recording, Path(f"{stem}.vcd"))
         write_png(recording, Path(f"{stem}.png"))
     except OSError as error:
-        raise LedrigError(f"cannot write {error.filename}: {error.strerror}; change --out") from None
+        raise LedrigError(
+            f"cannot write {error.filename}: {error.strerror}; change --out"
+        ) from None
     for rule in recording.broken_rules:
         print(f"warning: a datasheet rule was broken: {rule}", file=sys.stderr)
     print(f"wrote {stem}.vcd and {stem}.png")

@@ -49,7 +49,7 @@ def _architecture(identity: Identity, board: CheckedBoard) -> str:
     mcu = identity.machine.split()[-1].lower().replace("-s", "s").replace("-c", "c").split("-")[0]
     if mcu != board.mcu:
         raise LedrigError(
-            f"{board.path.name} is for an {board.mcu}, but the board is an {mcu}; use its board file"
+            f"{board.path.name} is for an {board.mcu}, but this is an {mcu}; use its board file"
         )
     architecture = _MPY_ARCHITECTURES.get(identity.mpy >> 10 & 15)
     if identity.mpy & 0x3FF != _MPY_FORMAT or not architecture:
@@ -65,7 +65,9 @@ def _install(remote: Remote, files: dict[str, bytes], force: bool) -> None:
     present = remote.digests(["main.py", "board.json", *(f"lib/{name}" for name in PACKAGES)])
     if "main.py" in present and not is_our_main(remote.read("main.py")):
         if not force:
-            raise LedrigError("the board has a main.py that is not ledrig's; add --force to replace it")
+            raise LedrigError(
+                "the board has a main.py that is not ledrig's; add --force to replace it"
+            )
         backup = next(name for name in backups if not remote.digests([name]))
         remote.rename("main.py", backup)
         del present["main.py"]

@@ -19,7 +19,9 @@ def find_port() -> str:
     usb = sorted(port for port in comports() if port.vid is not None)
     likely = [port for port in usb if port.vid in _VENDORS] or usb
     if not likely:
-        raise LinkError(f"no board found; plug it in with a data cable, and if new, {FLASH_ADVICE}")
+        raise LinkError(
+            f"no board found; plug it in with a data cable, and if new, {FLASH_ADVICE}"
+        )
     if len(likely) > 1:
         choices = ", ".join(f"{port.device} ({port.description})" for port in likely)
         raise LinkError(f"several ports could be the board; choose with --port: {choices}")

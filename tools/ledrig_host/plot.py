@@ -25,7 +25,9 @@ def write_png(recording: Recording, path: Path) -> None:
             curve = tuple(ma[at] for _, ma in (*history, history[-1]))
             if light["balance"]:
                 label, colour = _RGB[at]
-                panel.step(seconds, curve, where="post", color=colour, label=label, lw=2.2 - at / 2)
+                panel.step(
+                    seconds, curve, where="post", color=colour, label=label, lw=2.2 - at / 2
+                )
             else:
                 curves.setdefault(curve, []).append(led)
         for curve, leds in curves.items():  # LEDs that carry the same current share a line

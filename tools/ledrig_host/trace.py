@@ -68,7 +68,9 @@ def _attach(session: Session) -> Recording:
 
     def on_pin(gpio: int) -> None:
         line = circuit.lines[gpio]
-        recording.pins.setdefault(gpio, []).append((clock.now, line.level, line.period, line.pulse))
+        recording.pins.setdefault(gpio, []).append(
+            (clock.now, line.level, line.period, line.pulse)
+        )
 
     def on_current(light: str) -> None:
         history = recording.currents.setdefault(light, [])

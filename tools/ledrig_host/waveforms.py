@@ -64,7 +64,9 @@ def _frame_levels(frame: Frame) -> Iterator[tuple[int, bool, bool]]:
     """SDA and SCL, by quarters of a clock period."""
     yield from ((0, True, True), (1, False, True), (2, False, False))
     at = 3
-    for byte, ack in zip((frame.address << 1 | frame.reading, *frame.data), frame.acks, strict=True):
+    for byte, ack in zip(
+        (frame.address << 1 | frame.reading, *frame.data), frame.acks, strict=True
+    ):
         for bit in [bool(byte << place & 0x80) for place in range(8)] + [not ack]:
             yield from ((at, bit, False), (at + 1, bit, True), (at + 3, bit, False))
             at += 4

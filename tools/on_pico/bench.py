@@ -13,7 +13,8 @@ if TYPE_CHECKING:
 
 _STEPS = const(195)
 _COMMANDS = const(
-    'set status orange|get|info|scan|help|chip panel|ramp lcd 9 0|save|recall boot|forget boot|{"cmd": "breathe all"}'
+    "set status orange|get|info|scan|help|chip panel|ramp lcd 9 0|"
+    'save|recall boot|forget boot|{"cmd": "breathe all"}'
 )
 _rig: "list[Any]" = []
 

@@ -27,7 +27,7 @@ class ChipPort(Port):
 
     def tune(self) -> None:
         hz = self.settings["pwm_hz"]
-        self._unit = self.settings["full_scale_ma"] * 10
+        self._unit: int = self.settings["full_scale_ma"] * 10
         self.full = self.code_na(63)
         for channel in self.channels:
             channel.floor = self.code_na(0)
@@ -41,7 +41,8 @@ class ChipPort(Port):
                 channel.floor = scale(channel.floor, self._least << 4)
 
     def code_na(self, code: int) -> int:
-        return _SHARES[code] * self._unit
+        share: int = _SHARES[code]
+        return share * self._unit
 
     def nearest_code(self, na: int, cap: int, code: int) -> int:
         """The nearest within `cap`, or -1 for dark. A fade is never far from its last code."""

@@ -26,8 +26,9 @@ def _fan5702(chip: "dict[str, Any]", leds: "list[int]") -> "str | None":
     if chip["pwm_hz"] and chip["en"] is None:
         return "pwm_hz: %d needs a pin for the PWM; add en, or remove pwm_hz" % chip["pwm_hz"]
     if chip["full_scale_ma"] == 20 != chip["part_ma"]:
-        return "full_scale_ma: 20 needs a 20 mA part; with part_ma %d use 8, 15 or 30" % (
-            chip["part_ma"]
+        return (
+            "full_scale_ma: 20 needs a 20 mA part; with part_ma %d use 8, 15 or 30"
+            % (chip["part_ma"])
         )
     return None
 
@@ -72,7 +73,8 @@ CHIPS: "dict[str, dict[str, Any]]" = {
         "registers": lambda port: [
             (name, "0x%02x" % port.chip.read(address))
             for name, address in zip(
-                ("general", "config", "cha", "ch3", "ch4", "ch5", "ch6"), (0x10, 0x20, 0xA0, 0x30, 0x40, 0x50, 0x60)
+                ("general", "config", "cha", "ch3", "ch4", "ch5", "ch6"),
+                (0x10, 0x20, 0xA0, 0x30, 0x40, 0x50, 0x60),
             )
         ],
         "rule": _fan5702,

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from machine import I2C, Pin, SoftI2C
 
     from .._pwm import PwmPin
+    from .._support import Ticks
 
 # Registers by their place in _ADDRESSES, which CH3 to CH6 follow at their LED's number.
 _GENERAL = const(0)
@@ -65,7 +66,7 @@ class FAN5702:
         self._check_hz(pwm_hz)
         self._hz = pwm_hz
         self._pwm: PwmPin | None = None
-        self._arrival = 0
+        self._arrival: Ticks = 0
         self._frame = bytearray(2)
         self._byte = bytearray(1)
         self._registers = bytearray(7)

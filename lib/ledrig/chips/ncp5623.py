@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
     from machine import I2C, SoftI2C
 
+    from .._support import Ticks
+
 _SHUTDOWN = const(0)
 _ILED = const(1)
 _PWM1 = const(2)
@@ -37,7 +39,7 @@ class NCP5623:
         self._i2c = i2c
         self._address = address
         self._top_step = 31 if rset >= 48_000 else 29  # below 48 kΩ, step 30 passes 30 mA
-        self._done_at: int | None = None
+        self._done_at: Ticks | None = None
         self._frame = bytearray(1)
         self._registers = bytearray(8)
         self.wake()

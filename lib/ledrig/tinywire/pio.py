@@ -11,14 +11,8 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:  # asm_pio supplies these names while it assembles
     from typing import Any
 
-    jmp: Any
-    label: Any
-    out: Any
-    pins: Any
-    pull: Any
-    set: Any
-    x: Any
-    x_dec: Any
+    _supplied: Any = None
+    jmp = label = out = pins = pull = set = x = x_dec = _supplied
 
 _HZ = const(7_600_000)
 _FRAME_US = const(18)
@@ -74,5 +68,5 @@ class _Sender:
 
     def _start(self) -> None:
         self._cpu_hz = freq()
-        self._machine.init(_program, _HZ, set_base=self._pin, out_base=self._pin)
+        self._machine.init(_program, freq=_HZ, set_base=self._pin, out_base=self._pin)
         self._machine.active(1)

@@ -13,7 +13,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
-    ptr32: Any
+    ptr32: Any = None  # viper supplies it
 
 _SET = const(0)
 _CLEAR = const(1)
@@ -24,7 +24,6 @@ _SHORT_NS = const(800)
 _RATIO = const(6)  # of a long phase to a short one; the datasheet asks for 3
 _FEWEST_WRITES = const(4)  # with fewer, the code between phases would spoil the ratio
 _REST_US = const(101)
-_TICKS_MASK = const(0x3FFFFFFF)
 
 
 @micropython.viper
@@ -79,7 +78,7 @@ class _Sender:
         if freq() != self._cpu_hz:
             self._calibrate()
         settings, sent_at = self._settings, self._sent_at
-        while (ticks_us() - sent_at) & _TICKS_MASK < _REST_US:
+        while 0 <= ticks_diff(ticks_us(), sent_at) < _REST_US:
             pass
         state = disable_irq()
         _frame(settings, word)  # native code takes no Ctrl-C, so interrupts always come back

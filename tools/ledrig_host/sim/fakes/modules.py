@@ -32,9 +32,7 @@ def built_in_modules(mcu: Mcu, serial: Serial, flash: Flash) -> dict[str, Any]:
         "micropython": SimpleNamespace(
             const=_unchanged, native=_unchanged, viper=_unchanged, kbd_intr=serial.kbd_intr
         ),
-        "os": SimpleNamespace(
-            rename=flash.rename, remove=flash.remove, listdir=flash.listdir
-        ),
+        "os": SimpleNamespace(rename=flash.rename, remove=flash.remove, listdir=flash.listdir),
         "select": SimpleNamespace(poll=Poll, POLLIN=POLLIN, POLLOUT=POLLOUT),
         "sys": SimpleNamespace(
             platform="rp2" if mcu.rp2 else "esp32",

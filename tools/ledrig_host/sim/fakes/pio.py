@@ -66,7 +66,9 @@ class StateMachine:
             raise ValueError("StateMachine claimed by external resource")
         return cls._machines.setdefault(number, super().__new__(cls))
 
-    def __init__(self, number: int, program: Program | None = None, freq: int = -1, **pins: Pin):
+    def __init__(
+        self, number: int, program: Program | None = None, freq: int = -1, **pins: Pin
+    ) -> None:
         self._number = number
         if program:
             self.init(program, freq, **pins)

@@ -33,7 +33,7 @@ class _Statement:
 def assemble(statements: list[tuple[str, Any, int]], **options: int) -> Program:
     """From a mnemonic, its operands and its delay for each statement."""
     labels: dict[str, int] = {}
-    instructions = []
+    instructions: list[tuple[str, Any, int]] = []
     for statement in statements:
         if statement[0] == "label":
             labels[statement[1][0]] = len(instructions)
@@ -46,7 +46,9 @@ def assemble(statements: list[tuple[str, Any, int]], **options: int) -> Program:
         if mnemonic == "jmp":
             opcode = (operands[0] << 5 if len(operands) == 2 else 0) | labels[operands[-1]]
         elif mnemonic in ("out", "set"):
-            opcode = (0x6000 if mnemonic == "out" else 0xE000) | operands[0] << 5 | operands[1] & 31
+            opcode = (
+                (0x6000 if mnemonic == "out" else 0xE000) | operands[0] << 5 | operands[1] & 31
+            )
         else:
             opcode = PULL if mnemonic == "pull" else 0xA042
         opcodes.append(opcode | delay << 8)

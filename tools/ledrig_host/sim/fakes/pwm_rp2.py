@@ -81,7 +81,9 @@ class PWM:
     _mcu: Mcu
     _slices: list[Slice]
 
-    def __init__(self, pin: Pin | int, freq: int | None = None, *, duty_u16: int | None = None):
+    def __init__(
+        self, pin: Pin | int, freq: int | None = None, *, duty_u16: int | None = None
+    ) -> None:
         gpio = gpio_of(pin)
         self._slice = self._slices[gpio >> 1 & 7 if gpio < 32 else 8 + (gpio >> 1 & 3)]
         self._output = gpio & 1

@@ -37,7 +37,9 @@ class RMT:
         self._mcu.drive(self._gpio, self, self._idle and not self._new_driver)
         self._mcu.spend(300 * US)
 
-    def write_pulses(self, durations: Sequence[int], levels: Sequence[int] | bool = True, /) -> None:
+    def write_pulses(
+        self, durations: Sequence[int], levels: Sequence[int] | bool = True, /
+    ) -> None:
         if self._channels.get(self._channel) is not self:
             raise OSError(-259, "ESP_ERR_INVALID_STATE")
         if not isinstance(durations, list | tuple):
