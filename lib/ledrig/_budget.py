@@ -38,7 +38,7 @@ class Budget:
         # Chips whose load falls go first, so that the total holds at every moment.
         for port in self.ports:
             if port.changed and port.load <= port.carried:
-                self._send(port)
+                self._send_falls(port)
         for port in self.ports:
             if port.changed:
                 self._send(port)
@@ -57,14 +57,19 @@ class Budget:
         if self._squeezed:
             self._load = _squeeze(self.ports, self.board_ua)
 
-    def _send(self, port: "Port") -> None:
-        port.changed = False
+    def _send_falls(self, port: "Port") -> None:
         for channel in port.channels:
             fall = channel.carried - (channel.held or port.na(channel))
             if fall > 0:
                 port.spill += load_ua(channel, fall)
                 self._spill += load_ua(channel, fall)
                 _carry(port, channel)
+
+    def _send(self, port: "Port") -> None:
+        port.changed = False
+        if port.load > port.carried:
+            self._make_room(port)  # already, because a chip may send its rises with its falls
+            self._send_falls(port)
         for channel in port.channels:
             if channel.code != channel.sent:
                 self._make_room(port)

@@ -42,7 +42,8 @@ class Bus:
             sda.value(level)
             sleep_us(_HALF_CLOCK_US)
         if number is None:
-            self.i2c = SoftI2C(scl=scl, sda=sda, freq=hz, timeout=_TIMEOUT_US)
+            # It counts a half period in whole µs, so a higher setting would give up to 500 kHz.
+            self.i2c = SoftI2C(scl=scl, sda=sda, freq=min(hz, 250_000), timeout=_TIMEOUT_US)
         else:
             self.i2c = I2C(number, scl=scl, sda=sda, freq=hz, timeout=_TIMEOUT_US)
         self._pins = sda, scl

@@ -7,6 +7,9 @@ from machine import PWM, Pin
 
 from ._support import wait_until
 
+# A new duty takes effect within a period; on an ESP32 it has been seen to take two.
+_LATCH_US_HZ = 1_010_000 if sys.platform == "rp2" else 2_020_000
+
 
 def duty_grain(mcu: str, hz: int) -> int:
     """A step of `duty_u16` that an MCU's PWM can resolve: a power of two."""
@@ -20,7 +23,7 @@ class PwmPin:
     def __init__(self, pin: Pin, hz: int) -> None:
         self.pin = pin
         self.duty = 0
-        self._period_us = 1_010_000 // hz
+        self._latch_us = _LATCH_US_HZ // hz
         self._fell_at = ticks_us()
         self._pwm = PWM(pin, freq=hz, duty_u16=0)  # an ESP32's default is half duty
         self.write = self._pwm.duty_u16
@@ -33,15 +36,17 @@ class PwmPin:
 
     def settle(self) -> None:
         """Wait out a fall in duty, which the hardware takes up at the end of a period."""
-        wait_until(ticks_add(self._fell_at, self._period_us), self._period_us)
+        wait_until(ticks_add(self._fell_at, self._latch_us), self._latch_us)
 
     def freq(self, hz: int) -> None:
         """Retune, from a settled duty of zero."""
-        self._pwm.freq(hz)
-        self._period_us = max(self._period_us, 1_010_000 // hz)
-        self._fell_at = ticks_us()
-        self.settle()
-        self._period_us = 1_010_000 // hz
+        if sys.platform != "rp2" and sys.implementation.version[:2] >= (1, 26):
+            self._pwm.deinit()  # there freq() never frees a timer that two pins shared
+            self._pwm = PWM(self.pin, freq=hz, duty_u16=0)
+            self.write = self._pwm.duty_u16
+        else:
+            self._pwm.freq(hz)
+        self._latch_us = _LATCH_US_HZ // hz
 
     def deinit(self) -> None:
         self.set(0)

@@ -112,6 +112,8 @@ def _act(rig: "Rig", port: "Port", action: str, value: object) -> None:
 def _share_again(rig: "Rig", port: "Port") -> None:
     """A sleeping chip's share of a budget goes to the others, and has to come back first."""
     rig._enter([(light, light.state()) for light in port.lights])
+    for other in rig._ports:
+        other.settle()
 
 
 def _retune(rig: "Rig", port: "Port", text: str) -> None:

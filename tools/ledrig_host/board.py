@@ -59,6 +59,13 @@ def check_board(name: str | Path, machine: str = "") -> CheckedBoard:
     return CheckedBoard(path, data, wiring, ranges, pins, warnings, portable)
 
 
+def mcu_of(machine: str) -> str:
+    """The MCU in MicroPython's name for a board, as the firmware will read it."""
+    device = Device()
+    device.load("sys").implementation._machine = machine
+    return str(device.load("ledrig._mcu").mcu())
+
+
 def _range_ma(light: Any) -> tuple[float, float]:
     currents = []
     for level in (1, 1 << 20, 0):

@@ -6,7 +6,7 @@ import itertools
 from rich.console import Console
 from rich.progress import track
 
-from .board import CheckedBoard, check_board
+from .board import CheckedBoard, check_board, mcu_of
 from .build import PACKAGES, device_files, is_our_main
 from .client import Client
 from .errors import CommandError, LedrigError
@@ -46,7 +46,7 @@ def _architecture(identity: Identity, board: CheckedBoard) -> str:
     version = _dotted(identity.version)
     if identity.version < (1, 24):
         raise LedrigError(f"the board has MicroPython {version}; {FLASH_ADVICE}")
-    mcu = identity.machine.split()[-1].lower().replace("-s", "s").replace("-c", "c").split("-")[0]
+    mcu = mcu_of(identity.machine)
     if mcu != board.mcu:
         raise LedrigError(
             f"{board.path.name} is for an {board.mcu}, but this is an {mcu}; use its board file"

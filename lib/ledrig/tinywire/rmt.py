@@ -28,7 +28,7 @@ class _Sender:
                 continue
             self._channel = channel
             _taken.append(channel)
-            self._rmt.write_pulses((_REST, _REST), (1, 1))  # from 1.27 the pin starts low
+            self._rmt.write_pulses((_REST, _REST), (True, True))  # from 1.27 the pin starts low
             return
         raise OSError(16, "no RMT channel is free for TinyWire; use backend viper")
 

@@ -15,6 +15,8 @@ from .flash import Flash
 from .importer import Importer
 from .mcu import Mcu, Version
 
+_START_UP = 10 * MS  # from a reset to main.py, as on the emulated Pico
+
 
 class Device:
     """Call device code directly after `load`, or `boot` main.py and let it `run`."""
@@ -45,6 +47,7 @@ class Device:
             self.mcu.owners.clear()
         for line in self.circuit.lines.values():
             line.reset()
+        self.clock.advance(_START_UP)
         self.mcu: Mcu = Mcu(self._name, self._version, self.clock, self.circuit)
         self.serial = Serial(self.mcu, self._wait)
         self.built_in = built_in_modules(self.mcu, self.serial, self.flash)

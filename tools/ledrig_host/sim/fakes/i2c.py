@@ -15,6 +15,8 @@ class SoftI2C:
     def __init__(self, scl: Pin, sda: Pin, *, freq: int = 400_000, timeout: int = 50_000) -> None:
         self._bus = self._mcu.circuit.bus_on(gpio_of(sda), gpio_of(scl))
         self._hz, self._timeout_us = whole(freq), whole(timeout)
+        if not self._hardware:  # it waits each half period in whole microseconds
+            self._hz = 500_000 // max(1, 500_000 // freq)
         self._pins = gpio_of(sda), gpio_of(scl)
         for gpio in self._pins:
             self._mcu.owners[gpio] = self if self._hardware else None

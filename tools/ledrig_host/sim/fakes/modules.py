@@ -69,7 +69,7 @@ def _machine(mcu: Mcu) -> SimpleNamespace:
         Pin=mcu.bind(Pin, _modes={}, _levels={}),
         PWM=mcu.bind(pwm_rp2.PWM, _slices=pwm_rp2.make_slices(mcu))
         if mcu.rp2
-        else mcu.bind(pwm_esp32.PWM, _channels=pwm_esp32.make_channels(mcu)),
+        else mcu.bind(pwm_esp32.PWM, _channels=pwm_esp32.make_channels(mcu), _leaked=set()),
         I2C=mcu.bind(I2C, _controllers={}),
         SoftI2C=mcu.bind(SoftI2C),
         freq=freq,

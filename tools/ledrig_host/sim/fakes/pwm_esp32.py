@@ -49,6 +49,7 @@ def make_channels(mcu: Mcu) -> list[Channel]:
 class PWM:
     _mcu: Mcu
     _channels: list[Channel]
+    _leaked: set[int]
 
     def __init__(self, pin: Pin | int, freq: int = 5000, *, duty_u16: int = 32768) -> None:
         gpio = gpio_of(pin)
@@ -67,6 +68,9 @@ class PWM:
 
     def freq(self, hz: int, /) -> None:
         channel = self._check(hz, 0)
+        in_use = [c.hz for c in self._channels if c.gpio is not None and c is not channel]
+        if self._mcu.version >= (1, 26) and hz in in_use and channel.hz not in in_use:
+            self._leaked.add(channel.hz)  # it joins another timer, and its own is never freed
         channel.start(channel.gpio or 0, hz, channel.duty)
         self._mcu.spend(100 * US)
 
@@ -88,7 +92,7 @@ class PWM:
             if not 1 <= whole(hz) <= 40_000_000:
                 raise ValueError("frequency must be from 1Hz to 40MHz")
             others = [c for c in self._channels if c.gpio is not None and c is not self._channel]
-            if len({channel.hz for channel in others} | {hz}) > self._mcu.spec.pwm_timers:
+            if len({channel.hz for channel in others} | self._leaked | {hz}) > self._mcu.spec.pwm_timers:
                 raise self._exhausted(f"out of PWM timers:{self._mcu.spec.pwm_timers}")
         return self._channel
 

@@ -1,0 +1,52 @@
+import pytest
+
+from lab import Lab, board, validate
+from ledrig_host.sim.device import Device
+
+
+@pytest.fixture
+def circuits():
+    """Whatever else a test shows, it must break no rule of any datasheet."""
+    made = []
+    yield made
+    assert [rule for circuit in made for rule in circuit.broken_rules] == []
+
+
+@pytest.fixture
+def make_lab(circuits):
+    def make(*args, **options):
+        lab = Lab(*args, **options)
+        circuits.append(lab.circuit)
+        return lab
+
+    return make
+
+
+@pytest.fixture
+def lab(make_lab):
+    return make_lab()
+
+
+@pytest.fixture
+def make_device(circuits):
+    """An example board with no firmware running, for a driver alone."""
+
+    def make(name="pico", version=(1, 28, 0), **changes):
+        device = Device(validate(board(name, **changes)), version=version)
+        circuits.append(device.circuit)
+        device.wiring = validate(board(name, **changes))
+        device.machine = device.load("machine")
+        device.pin = lambda chip, key: device.machine.Pin(device.wiring["chips"][chip][key])
+        return device
+
+    return make
+
+
+@pytest.fixture
+def open_bus():
+    def open_(device, soft=False):
+        wiring, machine = device.wiring["i2c"]["main"], device.machine
+        pins = {key: machine.Pin(wiring[key]) for key in ("sda", "scl")}
+        return machine.SoftI2C(**pins) if soft else machine.I2C(0, **pins)
+
+    return open_

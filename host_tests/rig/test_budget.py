@@ -1,0 +1,61 @@
+import pytest
+
+from lab import LIGHTS, board, near
+
+
+def test_the_ncp5623s_own_total_is_its_default_budget(make_lab):
+    lab = make_lab(board(chips__rgb__rset="48k"))
+    lab.ok("set status white")
+    assert 70 < sum(lab.ma("status")) <= 75
+    lab.ok("set status yellow")
+    assert lab.ma("status") == near([30, 30, 0])
+
+
+def test_lights_are_scaled_together_and_come_back(make_lab):
+    lab = make_lab(board(budget_ma=60))
+    lab.ok("set backlight 100")
+    assert lab.settled("backlight") == near([20] * 3)
+    lab.ok("set lcd 10mA", "set torch 15mA")
+    scaled = [lab.settled(light)[0] for light in ("backlight", "lcd", "torch")]
+    assert scaled == near([10, 5, 7.5])
+    assert lab.get("lcd")["ma"] == near([5] * 3)
+    lab.ok("off backlight")
+    assert lab.settled("lcd") + lab.ma("torch") == near([10, 10, 10, 15, 15])
+
+
+def test_a_chips_budget_spares_the_others_and_keeps_the_hue(make_lab):
+    lab = make_lab(board(chips__rgb__budget_ma=7))
+    lab.ok("set all 100", "set status orange")
+    red, green, _ = lab.ma("status")
+    assert 6.5 < red + green <= 7
+    assert green / red == pytest.approx(0.376, abs=0.03)
+    assert lab.settled("torch") == near([20] * 2)
+
+
+def test_a_budget_holds_at_every_instant_of_effects(make_lab):
+    lab = make_lab(board(budget_ma=50))
+    totals = lab.watch_total()
+    lab.ok(
+        "set all 30",
+        "blink torch 100 70",
+        "blink lcd 100 30 110",
+        "breathe keypad,buttons 100 450",
+    )
+    lab.ok("pattern backlight 0 70 0 0 100 70 100 0", "ramp status 100 1s")
+    lab.wait(3000)
+    assert 45 < max(totals) <= 50
+
+
+def test_under_the_tightest_budget_every_light_is_still_lit(make_lab):
+    lab = make_lab(board(budget_ma=4.4))
+    lab.ok("set all 100")
+    assert all(min(lab.settled(light)) > 0 for light in LIGHTS)
+    assert lab.total_ma() <= 4.4
+
+
+def test_a_change_of_colour_waits_for_another_chips_slow_pwm(make_lab):
+    lab = make_lab(board(budget_ma=15, chips__panel__pwm_hz=100))
+    totals = lab.watch_total()
+    lab.ok("set lcd 100", "set status #123", "set status red")
+    lab.wait(30)
+    assert max(totals) <= 15

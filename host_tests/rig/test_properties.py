@@ -1,0 +1,135 @@
+"""Random commands and waits, with the chip models as the witness."""
+
+import os
+import random
+
+import pytest
+
+from lab import SETTLE_MS, board
+
+ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "1"))
+SHARED = {
+    "a": {"chip": "rgb", "leds": [1]},
+    "b": {"chip": "rgb", "leds": [2, 3], "max_ma": 9},
+    "status": {"chip": "panel", "rgb": [4, 1, 6], "balance": [1, 0.7, 0.8]},
+    "all5": {"chip": "boost", "min_ma": 1},
+}
+BOARDS = {
+    "plain": board(),
+    "budgets": board(budget_ma=70, chips__rgb__rset="48k", chips__panel__budget_ma=40),
+    "tight": board("esp32", budget_ma=8, chips__panel__pwm_hz=20000, chips__boost__pwm_hz=100),
+    "shared": board("esp32c3", lights=SHARED, budget_ma=45, i2c__main__id=None),
+    "no_pwm": board(
+        "pico2", chips__panel__pwm_hz=None, chips__keys__backend="viper", budget_ma=99
+    ),
+}
+
+
+def random_command(rng, document):
+    names = list(document["lights"])
+
+    def value():
+        level = rng.choice([0, 100, 100, round(rng.uniform(0, 100), 2), round(rng.random(), 3)])
+        colour = rng.choice(["red", "orange", f"#{rng.randrange(1 << 24):06x}"])
+        return rng.choice([level] * 6 + [colour, f"{colour}@{level}", f"{level / 9:.3f}mA"])
+
+    def time():
+        return rng.choice([0, 7, 90, 400, 1500])
+
+    lights = rng.choice([*names, *names, "status", "all", ",".join(rng.sample(names, 2))])
+    times = rng.choice(["", "x1", "x3"])
+    chip = rng.choice(list(document["chips"]))
+    return rng.choice(
+        [f"set {lights} {value()}", f"fade {lights} {value()} {time()}"] * 3
+        + [f"ramp {rng.choice([*names[:2], 'status'])} {value()} {time()}"] * 4
+        + [
+            f"{rng.choice(['on', 'off', 'stop'])} {lights}",
+            f"{rng.choice(['on', 'off', 'stop'])} {lights}",
+            f"blink {lights} {value()} {time()} {time()} {times}",
+            f"breathe {lights} {value()} {time()} {times}",
+            f"pattern {lights} {value()} {time()} {value()} {time()} {value()} {time()} {times}",
+            rng.choice(["save s", f"recall s {time()}", "info", "scan"]),
+            f"chip {chip} {rng.choice(['wake', 'wake', 'wake', 'sleep', 'reset', 'pwm_hz 500'])}",
+        ]
+    )
+
+
+def guard_limits(lab, document):
+    """Returns a list that gets every excess, at the instant that it happens."""
+    excesses = []
+
+    def check():
+        currents = lab.all_ma()
+        limits = [("board", document.get("budget_ma"), lab.total_ma())]
+        for name, chip in document["chips"].items():
+            own = [light for light, entry in document["lights"].items() if entry["chip"] == name]
+            limits.append(
+                (name, chip.get("budget_ma"), sum(sum(currents[light]) for light in own))
+            )
+        for name, light in document["lights"].items():
+            limits.append((name, light.get("max_ma"), max(currents[name])))
+        # A PWM's counter rounds each duty by up to half a count.
+        excesses.extend(row for row in limits if row[1] and row[2] > row[1] * 1.001)
+
+    for model in lab.chips.values():
+        model.watchers.append(check)
+    return excesses
+
+
+def assert_get_is_true(lab):
+    first = lab.ok("get")["lights"]
+    lab.wait(SETTLE_MS)
+    carried = lab.all_ma()
+    lab.wait(2)
+    second = lab.ok("get")["lights"]
+    if all(state["effect"] in (None, "ramp") for state in first.values()):
+        for name, state in first.items():
+            if state == second[name]:
+                assert state["ma"] == pytest.approx(carried[name], rel=0.007, abs=1e-5), name
+
+
+def play(lab, document, seed, count):
+    rng = random.Random(seed)
+    excesses = guard_limits(lab, document)
+    for _ in range(count):
+        command = random_command(rng, document)
+        reply = lab.send(command)
+        assert reply["ok"] or ";" in reply["error"] or "at most" in reply["error"], command
+        lab.wait(rng.choice([0, 0, 3, 40, 300]))
+        if rng.random() < 0.15:
+            lab.ok("stop all")
+        assert_get_is_true(lab)
+        assert (excesses, lab.circuit.broken_rules) == ([], []), command
+
+
+@pytest.mark.parametrize("seed", range(3 * ROUNDS))
+@pytest.mark.parametrize("name", BOARDS)
+def test_no_rule_or_limit_is_broken_and_get_is_true(make_lab, name, seed):
+    play(make_lab(BOARDS[name]), BOARDS[name], seed, 120)
+
+
+@pytest.mark.parametrize("seed", range(2 * ROUNDS))
+@pytest.mark.parametrize("name", BOARDS)
+def test_after_random_faults_every_light_comes_right(make_lab, name, seed):
+    document, rng = BOARDS[name], random.Random(seed)
+    lab = make_lab(document)
+    lab.chips["rgb"].slowness = 1.25
+    tops = {
+        light: lab.watch(light) for light, entry in document["lights"].items() if "max_ma" in entry
+    }
+    for _ in range(80):
+        fault = rng.randrange(12)
+        if fault < 3:
+            lab.bus.nack(rng.randrange(12), rng.choice([1, 1, 2, 30]))
+        elif fault == 3:
+            rng.choice(list(lab.chips.values())).brown_out()
+        elif fault == 4:
+            lab.bus.hold_sda(rng.randrange(1, 10))
+        lab.send(random_command(rng, document))
+        lab.wait(rng.choice([0, 3, 40, 200]))
+    lab.bus.nack(0, 0)
+    lab.ok("stop all")
+    lab.wait(12_000)
+    assert_get_is_true(lab)
+    for light, history in tops.items():
+        assert max(max(ma) for _, ma in history) <= document["lights"][light]["max_ma"]

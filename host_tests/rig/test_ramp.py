@@ -1,0 +1,99 @@
+import pytest
+
+from lab import board, brightest, near
+
+TOP = 1440 / 62
+
+
+@pytest.mark.parametrize("light", ["lcd", "status"])
+@pytest.mark.parametrize(("start", "end"), [(0, 100), (100, 0), (40, 90), (90, 40)])
+def test_a_ramp_runs_without_bus_traffic_and_get_follows_it(lab, light, start, end):
+    lab.ok(f"set {light} {start}")
+    reply = lab.ok(f"ramp {light} {end} 2s")
+    assert reply["ms"] == pytest.approx(2000, rel=0.35)
+    began, frames, seen = lab.now, lab.frames(), set()
+    while lab.now < began + reply["ms"] - 60:
+        before = lab.ma(light)
+        reported = lab.get(light)
+        assert reported["effect"] == "ramp"
+        assert reported["ma"] in (near(before, 0.006), near(lab.ma(light), 0.006)) or (
+            lab.wait(2) or reported["ma"] == near(lab.ma(light), 0.006)
+        )
+        seen.add(before[0])
+        lab.wait(37)
+    address = lab.circuit.lights[light][0].address
+    assert [frame for frame in frames if frame.address == address] == []
+    assert len(seen) > 5
+    lab.wait(3000)
+    assert lab.ma(light) == near(reply["ma"], rel=0.006)
+    assert lab.get(light)["level"] == reply["level"] == pytest.approx(end, abs=2)
+
+
+@pytest.mark.parametrize("light", ["lcd", "status"])
+def test_off_acts_at_once(lab, light):
+    lab.ok(f"ramp {light} 100 3s")
+    lab.wait(2000)
+    assert "note" not in lab.ok(f"off {light}")
+    history = lab.watch(light)
+    lab.wait(5000)
+    assert brightest(history) == 0
+
+
+def test_what_needs_the_ncp5623s_step_waits_and_says_so(lab):
+    lab.chips["rgb"].slowness = 1.25
+    lab.ok("ramp status 100 960")
+    lab.wait(200)
+    assert "waits 100" in lab.ok("set status red@2mA")["note"]
+    lab.wait(900)
+    assert lab.ma("status")[1] > 0
+    lab.wait(150)
+    assert lab.ma("status") == near([2, 0, 0], rel=0.02)
+
+
+def test_a_ramp_after_a_ramp_starts_where_the_first_ends(lab):
+    history = lab.watch("status")
+    lab.ok("ramp status 100 480")
+    assert "waits" in lab.ok("ramp status 0 480")["note"]
+    lab.wait(1500)
+    currents = [ma[0] for _, ma in history]
+    peak = currents.index(max(currents))
+    assert max(currents) == near(TOP)
+    assert currents[:peak] == sorted(currents[:peak])
+    assert currents[peak:] == sorted(currents[peak:], reverse=True)
+    assert len(set(currents[peak:])) == 31
+
+
+def test_stop_holds_a_fan5702_ramp(lab):
+    lab.ok("ramp lcd 100 3s")
+    lab.wait(2020)
+    before = lab.ma("lcd")
+    history = lab.watch("lcd")
+    lab.ok("stop lcd")
+    lab.wait(3000)
+    assert lab.ma("lcd") == near(before)
+    assert brightest(history) == near(before[0])
+
+
+def test_a_ramp_keeps_within_max_ma(make_lab):
+    lab = make_lab(board(lights__lcd__max_ma=6, lights__status__max_ma=9))
+    for light, top in (("lcd", 6), ("status", 9)):
+        history = lab.watch(light)
+        lab.ok(f"ramp {light} 100 1s")
+        lab.wait(3000)
+        assert 0.85 * top < brightest(history) <= top
+
+
+@pytest.mark.parametrize("lights", ["keypad", "torch", "buttons", "lcd,status"])
+def test_elsewhere_the_error_points_to_fade(lab, lights):
+    assert "use fade" in lab.refused(f"ramp {lights} 50 1s")
+
+
+def test_a_ramp_is_refused_while_another_light_shares_the_step(make_lab):
+    lights = {"a": {"chip": "rgb", "leds": [1]}, "b": {"chip": "rgb", "leds": [2]}}
+    lab = make_lab(board("one_chip", lights=lights))
+    lab.ok("set b 5")
+    assert "with b" in lab.refused("ramp a 100 1s")
+    lab.ok("off b", "ramp a 100 1s")
+    assert "waits" in lab.ok("set b 100")["note"]
+    lab.wait(1500)
+    assert lab.ma("a") + lab.ma("b") == near([TOP, TOP])
