@@ -47,6 +47,6 @@ def open_bus():
     def open_(device, soft=False):
         wiring, machine = device.wiring["i2c"]["main"], device.machine
         pins = {key: machine.Pin(wiring[key]) for key in ("sda", "scl")}
-        return machine.SoftI2C(**pins) if soft else machine.I2C(0, **pins)
+        return machine.SoftI2C(**pins, freq=250_000) if soft else machine.I2C(0, **pins)
 
     return open_

@@ -21,9 +21,10 @@ def unwrap(text: str, reply: "dict[str, Any]") -> str:
         request = None
     if not isinstance(request, dict):
         raise ValueError("this is not valid JSON; " + form)
-    if type(request.get("id", 0)) not in (int, str, type(None)):
-        raise ValueError("id is not a whole number or a string; " + form)
-    reply["id"] = request.get("id")
+    request_id = request.get("id")
+    if type(request_id) not in (int, str, type(None)) or max(str(request_id) + " ") > "~":
+        raise ValueError("id is not a whole number or an ASCII string; " + form)
+    reply["id"] = request_id
     command = request.get("cmd")
     if not isinstance(command, str):
         raise ValueError("cmd is missing or not a string; " + form)

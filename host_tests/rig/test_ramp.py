@@ -97,3 +97,14 @@ def test_a_ramp_is_refused_while_another_light_shares_the_step(make_lab):
     assert "waits" in lab.ok("set b 100")["note"]
     lab.wait(1500)
     assert lab.ma("a") + lab.ma("b") == near([TOP, TOP])
+
+
+def test_a_ramp_down_after_an_unseen_brown_out_does_not_wrap(lab):
+    lab.ok("set status 60")
+    before = max(lab.ma("status"))
+    history = lab.watch("status")
+    lab.chips["rgb"].brown_out()
+    lab.ok("ramp status 30 1s")
+    lab.wait(3000)
+    assert brightest(history) == before
+    assert 0 < max(lab.ma("status")) < before / 2

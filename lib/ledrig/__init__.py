@@ -1,5 +1,6 @@
 """LED drivers and lights for MicroPython. Start at `ledrig.rig` or `ledrig.chips`."""
 
+import gc
 import sys
 
 from micropython import const
@@ -13,6 +14,7 @@ __version__ = "0.1.0"
 
 def _borrow(name: str) -> "Any":
     """Import a seldom-used module and forget it, so that it lasts only while it is in use."""
+    gc.collect()  # what it leaves behind must not be strewn among garbage
     module = __import__(name, None, None, "_")
     del sys.modules[name]
     package, _, name = name.rpartition(".")

@@ -26,6 +26,11 @@ class Budget:
         self._squeezed = False
         self._load = 0
         self._spill = 0
+        for port in ports:  # now, because a new attribute would allocate within a tick
+            port.load = port.carried = port.spill = 0
+            port.changed = False
+            for channel in port.channels:
+                channel.ask = channel.carried = 0
 
     def show(self) -> None:
         """Fit and send the ports that are marked as changed, and any that must make room."""

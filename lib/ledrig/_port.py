@@ -15,11 +15,11 @@ if TYPE_CHECKING:
 class Channel:
     """LEDs that a chip dims as one. Currents are in nA per LED."""
 
-    floor = 0  # the dimmest step
-    top = 0  # the brightest that the chip and max_ma allow
+    floor: int  # the dimmest step
+    top: int  # the brightest that the chip and max_ma allow
     pin: "PwmPin | None" = None  # where a PWM alone drives it
-    ask = 0  # what a budget scales down
-    carried = 0  # in the last code that a budget sent
+    ask: int  # what a budget scales down
+    carried: int  # in the last code that a budget sent
 
     def __init__(self, leds: "list[int]") -> None:
         self.leds = leds
@@ -35,14 +35,17 @@ class Channel:
 class Port:
     """Adapts one chip's driver. Nothing touches a pin before `restart`."""
 
-    full = 0  # the most that the chip can give an LED, in nA
+    full: int  # the most that the chip can give an LED, in nA
     answers = False
     asleep = False
     stopped = True
     ramps: "str | None" = None  # the module of the chip's fade engine
-    # Loads in µA, kept by a budget.
-    budget = load = carried = spill = 0
-    changed = False
+    # Kept by a budget, in µA: the limit, what is fitted, what was sent, and falls on their way.
+    budget: int
+    load: int
+    carried: int
+    spill: int
+    changed: bool
 
     def __init__(self, name: str, settings: "dict[str, Any]", bus: "Bus | None") -> None:
         self.name = name
@@ -141,15 +144,16 @@ class Port:
             if self.bus:
                 self.fault += " on bus %s; check its wiring and address with scan" % self.bus.name
 
-    def stop(self) -> None:
-        """Switch the chip off and leave its pins at rest, until `restart`."""
+    def stop(self) -> bool:
+        """Switch the chip off and rest its pins, until `restart`. Returns whether it answered."""
         if not self.stopped:
             self.stopped = True
             self.fault = "chip %s is stopped" % self.name
-            try:  # noqa: SIM105
+            try:
                 self._stop()
             except OSError:
-                pass  # it is absent, and its driver has put the pins at rest all the same
+                return False
+        return True
 
     def reset(self) -> None:
         self.stop()

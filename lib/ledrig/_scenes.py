@@ -112,8 +112,8 @@ def _record(light: "Light") -> "dict[str, Any]":
 
 
 def _text(shade: "Shade | Step") -> str:
-    whole, fraction = divmod(shade[0] * 100_000_000 // ONE, 1_000_000)
-    level = ("%d.%06d" % (whole, fraction)).rstrip("0").rstrip(".")
+    whole, fraction = divmod((shade[0] * 1_000_000 + ONE // 2) // ONE, 10_000)
+    level = ("%d.%04d" % (whole, fraction)).rstrip("0").rstrip(".")
     return hex_colour(shade[1]) + "@" + level if shade[1] else level
 
 

@@ -92,7 +92,11 @@ def _act(rig: "Rig", port: "Port", action: str, value: object) -> None:
     if (value is None) == (action == "pwm_hz"):
         raise ValueError("pwm_hz takes a frequency, and the other actions take nothing")
     if action == "sleep":
-        port.stop()
+        if not port.stopped:
+            port.prepare()
+            if port.fault or not port.stop():
+                port.restart()
+                raise OSError(19, port.fault or "chip %s missed that; try again" % port.name)
         port.asleep = True
         port.fault = "chip %s is asleep; use chip %s wake" % (port.name, port.name)
         _share_again(rig, port)

@@ -70,4 +70,4 @@ def _parse_amount(colour: "Colour | None", text: str) -> "Value":
     hundredfold = with_unit(text, (("%", ONE), ("", ONE)))
     if not 0 <= hundredfold <= 100 * ONE:
         raise ValueError("%s is not a level from 0 to 100 or a current like 4.2mA" % quote(text))
-    return colour, (hundredfold + 99) // 100, 0
+    return colour, (hundredfold + 50) // 100 or int(hundredfold > 0), 0

@@ -88,7 +88,7 @@ def write_tree(files: dict[str, bytes], out: Path) -> None:
         if main.exists() and not is_our_main(main.read_bytes()):
             raise LedrigError(f"{main} is not ledrig's; build into another folder")
         board = out / "board.json"
-        if board.exists() and not main.exists() and board.read_bytes() != files["board.json"]:
+        if board.exists() and not main.exists() and board.read_bytes() != files.get("board.json"):
             raise LedrigError(f"{board} is not from a build; build into another folder")
         for package in PACKAGES:
             for stale in (out / "lib" / package).rglob("*.mpy"):

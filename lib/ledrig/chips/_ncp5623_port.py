@@ -14,11 +14,11 @@ class ChipPort(Port):
     answers = True
     ramps = "ledrig.chips._ncp5623_ramp"
     chip: "NCP5623 | None" = None
-    step = 0
 
     def tune(self) -> None:
         rset = self.settings["rset"]
         self.unit = 1_440_000_000_000 // rset  # step n peaks at unit / (31 - n)
+        self.step = 0
         self.pwm = bytearray(3)
         self._top_step = 30 if rset >= 48_000 else 29  # a peak must not pass 30 mA
         self.full = self.unit // (31 - self._top_step)
@@ -90,6 +90,8 @@ class ChipPort(Port):
             for other in self.channels:
                 self.pwm[other.leds[0] - 1] = other.code & 31
             self.chip._set(channel.code >> 5, self.pwm)
+            if channel.sent < 0:  # a ramp has just ended, and kept the periodic check away
+                self.chip.refresh()
         for other in self.channels:
             other.sent = other.code
 

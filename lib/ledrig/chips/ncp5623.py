@@ -74,8 +74,8 @@ class NCP5623:
         self._refuse_while_dimming()
         registers = self._registers
         step = min(step, 30)
-        if registers[_ILED] == 31:  # the same current as 30, where the count starts
-            self._write(_ILED, 30)
+        # Say where the count starts: after an unseen brown-out it is 0, and 31 counts as 30.
+        self._write(_ILED, min(registers[_ILED], 30))
         distance = abs(step - registers[_ILED])
         if distance < 2:  # a single step would wrap through full brightness
             if distance:

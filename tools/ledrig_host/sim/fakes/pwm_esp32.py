@@ -92,7 +92,10 @@ class PWM:
             if not 1 <= whole(hz) <= 40_000_000:
                 raise ValueError("frequency must be from 1Hz to 40MHz")
             others = [c for c in self._channels if c.gpio is not None and c is not self._channel]
-            if len({channel.hz for channel in others} | self._leaked | {hz}) > self._mcu.spec.pwm_timers:
+            if (
+                len({channel.hz for channel in others} | self._leaked | {hz})
+                > self._mcu.spec.pwm_timers
+            ):
                 raise self._exhausted(f"out of PWM timers:{self._mcu.spec.pwm_timers}")
         return self._channel
 

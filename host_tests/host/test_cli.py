@@ -1,0 +1,59 @@
+import json
+
+import pytest
+
+from lab import as_bytes, board
+from ledrig_host.cli import main
+from tool import failure, ledrig
+from variants import SAVED_FORMS
+
+
+def test_piped_it_prints_only_the_replies():
+    commands = (
+        b'set keypad 100\r\n\n# note\nget keypad\nset keypad banana\n{"id":1,"cmd":"on lcd"}'
+    )
+    lines = ledrig("sim", stdin=commands).splitlines()
+    assert lines[:3] == ["ok", "  keypad: level 100, 20 20 20 mA", "ok"]
+    assert lines[3].startswith("error: unknown value 'banana'")
+    assert lines[4:] == ['{"id": 1, "ok": true}']
+
+
+def test_a_long_file_of_commands_loses_nothing_on_an_esp32s_uart():
+    commands = b"pattern lcd " + b"10 100ms " * 55 + b"\n" + b"set lcd 5\n" * 300 + b"exit\nget\n"
+    assert ledrig("sim", "esp32", stdin=commands) == "ok\n" * 302
+
+
+def test_check_shows_pins_ranges_and_warnings(tmp_path, capsys):
+    path = tmp_path / "mine.json"
+    path.write_bytes(as_bytes(board(chips__boost__rset="20k", chips__keys__data=25)))
+    main(["check", str(path)])
+    output = capsys.readouterr().out
+    for text in ("GPIO 25  DATA of keys", "1.25 to 20 mA", "125 mA together", "Pico W"):
+        assert text in output
+
+
+def test_a_bad_or_missing_board_gets_one_line(tmp_path):
+    (tmp_path / "bad.json").write_text('{\n"mcu" "rp2040"}')
+    assert "bad.json: line 2: expected a colon" in failure("check", tmp_path / "bad.json")
+    assert "one of esp32, " in failure("build", "pcio")
+
+
+def test_build_replaces_its_own_files_and_no_others(tmp_path):
+    (tmp_path / "mine.json").write_bytes(SAVED_FORMS["utf-16"])
+    out = tmp_path / "out"
+    (out / "lib/ledrig").mkdir(parents=True)
+    for name in ("lib/ledrig/old.mpy", "notes.txt"):
+        (out / name).write_text("")
+    main(["build", str(tmp_path / "mine.json"), "--out", str(out)])
+    assert sorted(path.name for path in out.iterdir()) == [
+        "board.json",
+        "lib",
+        "main.py",
+        "notes.txt",
+    ]
+    assert {path.suffix for path in (out / "lib").rglob("*.*")} == {".mpy"}
+    assert not (out / "lib/ledrig/old.mpy").exists()
+    (out / "main.py").write_text("mine")
+    with pytest.raises(SystemExit, match="not ledrig's"):
+        main(["build", "pico", "--out", str(out)])
+    assert json.loads((out / "board.json").read_bytes())["mcu"] == "rp2040"

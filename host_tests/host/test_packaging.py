@@ -1,0 +1,36 @@
+import json
+import os
+import sys
+import zipfile
+
+from ledrig_host.resources import LIB, VERSION
+from tool import LEDRIG, ROOT, run
+
+SOURCES = sorted(path.relative_to(LIB).as_posix() for path in LIB.rglob("*.py"))
+
+
+def test_package_json_lists_the_whole_library():
+    package = json.loads((ROOT / "package.json").read_text())
+    assert package == {"version": VERSION, "urls": [[name, f"lib/{name}"] for name in SOURCES]}
+
+
+def test_the_manifest_freezes_the_whole_library():
+    frozen, facts = [], {}
+
+    def package(name, base_path):
+        base = ROOT / base_path
+        frozen.extend(path.relative_to(base).as_posix() for path in (base / name).rglob("*.py"))
+
+    exec((ROOT / "manifest.py").read_text(), {"metadata": facts.update, "package": package})
+    assert (sorted(frozen), facts["version"]) == (SOURCES, VERSION)
+
+
+def test_the_wheel_carries_the_firmware_and_boards(tmp_path):
+    run(sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT)
+    zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")
+    options = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(tmp_path / "site")}}
+    where = run(sys.executable, "-c", "import ledrig_host.resources as r; print(r.LIB)", **options)
+    assert where.startswith(str(tmp_path))
+    assert run(*LEDRIG, "sim", "esp32c3", stdin=b"on all\n", **options) == "ok\n"
+    run(*LEDRIG, "build", "pico2", **options)
+    assert (tmp_path / "build/pico2/lib/ledrig/rig.mpy").exists()

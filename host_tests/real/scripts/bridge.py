@@ -1,0 +1,107 @@
+"""Runs main.py on MicroPython, and passes every call on a pin, bus or clock to the simulator."""
+
+import builtins
+import json
+import sys
+
+import vfs
+
+tree, facts = sys.argv[1:]
+platform, machine, version, operands, mnemonics = json.loads(facts)
+
+
+class Names:
+    def __init__(self, **names):
+        for name, value in names.items():
+            setattr(self, name, value)
+
+
+def encode(value):
+    if isinstance(value, Proxy):
+        return {"handle": value.handle}
+    return {"bytes": list(value)} if isinstance(value, (bytes, bytearray)) else value
+
+
+def call(handle, name, args, kwargs):
+    kwargs = {key: encode(value) for key, value in kwargs.items()}
+    print(json.dumps([handle, name, [encode(value) for value in args], kwargs]))
+    reply = json.loads(sys.stdin.readline())
+    if "raise" in reply:
+        raise getattr(builtins, reply["raise"])(*reply["args"])
+    for value in args:
+        if isinstance(value, bytearray):
+            value[:] = bytes(reply["buffers"].pop(0))
+    result = reply["return"]
+    return Proxy(result["handle"]) if isinstance(result, dict) else result
+
+
+class Proxy:
+    OUT, OPEN_DRAIN, PULL_UP = 1, 2, 1
+
+    def __init__(self, handle):
+        self.handle = handle
+
+    def __getattr__(self, name):
+        return lambda *args, **kwargs: call(self.handle, name, args, kwargs)
+
+
+class Pin(Proxy):
+    def __init__(self, *args, **kwargs):
+        self.handle = call("machine", "Pin", args, kwargs).handle
+
+
+class Poll:
+    def register(self, _, events):
+        self.events = events
+
+    def ipoll(self, timeout):
+        return [None] * serial.ready(self.events, timeout)
+
+
+class Statement(list):
+    def __getitem__(self, delay):
+        self.pop()
+        self.append(delay)
+
+
+def asm_pio(**options):
+    def decorate(source):
+        statements = []
+
+        def emitter(name):
+            return lambda *args: statements.append(Statement([name, args, 0])) or statements[-1]
+
+        names = source.__globals__
+        saved = dict(names)
+        names.clear()
+        names.update(operands)
+        names.update({name: emitter(name) for name in mnemonics})
+        source()
+        names.clear()
+        names.update(saved)
+        return Proxy("assembler").assemble(statements, **options)
+
+    return decorate
+
+
+serial = Proxy("serial")
+stream = Names(buffer=serial)
+fakes = {name: Proxy(name) for name in ("machine", "time", "esp32", "rp2", "micropython")}
+fakes["machine"].Pin = Pin
+fakes["rp2"].asm_pio, fakes["rp2"].PIO = asm_pio, Names(OUT_HIGH=3, SHIFT_RIGHT=1)
+fakes["micropython"].const = lambda value: value
+fakes["select"] = Names(poll=Poll, POLLIN=1, POLLOUT=4)
+fakes["sys"] = Names(
+    platform=platform,
+    implementation=Names(_machine=machine, version=tuple(version)),
+    modules=sys.modules,
+    stdin=stream,
+    stdout=stream,
+)
+sys.modules.update(fakes)
+root = vfs.VfsPosix(tree)
+vfs.umount("/")
+vfs.mount(root, "/")
+sys.path[:] = ["", "/lib"]
+with open("main.py") as main:
+    exec(main.read(), {})

@@ -1,0 +1,17 @@
+"""Prints the validator's result or message for each numbered file."""
+
+import json
+import sys
+
+import idle_hardware
+
+validate = __import__("ledrig._board")._board.validate
+print("[", end="")
+for number in range(int(sys.argv[2])):
+    with open(f"{idle_hardware.tree}/{number}", "rb") as file:
+        try:
+            result = validate(file.read())
+        except ValueError as error:
+            result = str(error)
+    print("," * (number > 0), json.dumps(result))
+print("]")

@@ -1,0 +1,19 @@
+"""Runs the main loop through a minute of effects with the heap locked."""
+
+import json
+import sys
+
+import idle_hardware
+import micropython
+
+rig = idle_hardware.load()
+shell = __import__("ledrig_shell._loop")._loop.Shell(rig, None)
+for command in sys.argv[2:]:
+    assert shell._commands.answer(command.encode()).find(b"error") < 0, command
+idle_hardware.Part.writes = 0
+end = idle_hardware.time.ms + 60_000
+micropython.heap_lock()
+while idle_hardware.time.ms < end:
+    shell._serve()
+micropython.heap_unlock()
+print(json.dumps(idle_hardware.Part.writes))

@@ -1,0 +1,109 @@
+"""Device code on a real MicroPython. The shell's own tests run there too."""
+
+import json
+import os
+import random
+
+import pytest
+
+from lab import VERSIONS, as_bytes, board, near
+from ledrig_dev.bench import large_board
+from ledrig_host.build import ARCHITECTURES, compile_packages
+from ledrig_host.resources import FIRMWARE, LIB
+from ledrig_host.sim.device import Device
+from real_device import RealDevice, make_tree, needs_micropython, run_script
+from rig.test_levels import CURRENTS
+from rig.test_properties import BOARDS, play
+from variants import SAVED_FORMS, mutated
+
+ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "1"))
+EFFECTS = (
+    "pattern status red 700 #0f8@9 900 blue@2mA 0 0 300",
+    "breathe lcd,keypad 100 2s x9",
+    "blink power 50 70",
+    "fade buttons,backlight 100 30s",
+    "fade torch 100 24h",
+)
+
+
+@pytest.mark.parametrize("mcu", ARCHITECTURES)
+def test_every_device_file_compiles(mcu):
+    sources = [*LIB.rglob("*.py"), *(FIRMWARE / "ledrig_shell").rglob("*.py")]
+    compiled = compile_packages(ARCHITECTURES[mcu])
+    assert len(compiled) == len(sources)
+    assert {data[:2] for data in compiled.values()} == {b"M\x06"}
+
+
+@needs_micropython
+@pytest.mark.parametrize("version", VERSIONS)
+@pytest.mark.parametrize("name", ["pico", "esp32"])
+def test_every_light_takes_the_right_current(make_lab, name, version):
+    lab = make_lab(board(name), kind=RealDevice, version=version)
+    lab.ok("set all 50")
+    for light, (_, ma) in CURRENTS.items():
+        assert lab.settled(light)[0] == near(ma)
+    assert list(lab.ok("get")["lights"]) == list(CURRENTS)
+    lab.device.reset()
+
+
+@needs_micropython
+@pytest.mark.parametrize("seed", range(ROUNDS))
+@pytest.mark.parametrize("name", ["plain", "budgets", "shared"])
+def test_random_commands(make_lab, name, seed):
+    lab = make_lab(BOARDS[name], kind=RealDevice)
+    play(lab, BOARDS[name], seed, 50)
+    lab.device.reset()
+
+
+@needs_micropython
+@pytest.mark.parametrize("budget", [{}, {"budget_ma": 60}], ids=["free", "budget"])
+@pytest.mark.parametrize(
+    ("commands", "least_writes"),
+    [(("set all 50",), 300), (EFFECTS, 5000), (("ramp lcd 100 2s", "ramp status 100 2s"), 300)],
+    ids=["idle", "effects", "ramps"],
+)
+def test_ticks_and_idle_passes_allocate_nothing(commands, least_writes, budget):
+    tree = make_tree(as_bytes(board("esp32", **budget)))
+    assert run_script("locked_heap.py", tree, *commands) >= least_writes
+
+
+@needs_micropython
+def test_a_day_leaves_the_heap_where_it_began():
+    commands = (
+        *EFFECTS,
+        "save",
+        "get",
+        "info",
+        "ramp lcd 9 1s",
+        "sett",
+        '{"cmd":"recall boot 1s"}',
+    )
+    heap = run_script("a_day.py", make_tree(as_bytes(board("esp32"))), *commands)
+    assert max(heap[13:]) <= max(heap[1:13])
+    assert abs(heap[-1] - heap[1]) < 1024
+
+
+@needs_micropython
+def test_64_lights_fit_the_heap_with_long_patterns_and_scenes(make_lab):
+    lab = make_lab(large_board(), kind=RealDevice, boot=False)
+    lab.device.heap = "heapsize=460K"  # as many words as a Pico has
+    lab.boot()
+    lab.ok("pattern all " + "1 1h 90 1h " * 32, "save", "recall boot")
+    assert len(lab.ok("get")["lights"]) == 64
+    lab.device.reset()
+
+
+@needs_micropython
+def test_board_files_give_the_same_result_as_on_the_host():
+    rng = random.Random(2)
+    files = [*SAVED_FORMS.values(), *(mutated(rng) for _ in range(600 * ROUNDS))]
+    tree = make_tree(b"")
+    for number, data in enumerate(files):
+        (tree / str(number)).write_bytes(data)
+    validate = Device().load("ledrig._board").validate
+    for data, result in zip(files, run_script("load_boards.py", tree, len(files)), strict=True):
+        try:
+            assert result == json.loads(json.dumps(validate(data))), data
+        except ValueError as error:
+            # The two differ in which bytes pass for UTF-8, and so in how they quote them.
+            assert result.split("'")[0] == str(error).split("'")[0], data
