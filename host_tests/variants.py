@@ -43,13 +43,10 @@ _VALUES = (
         '"\x1b[2J"',
     ),
 )
-_WORDS = (
-    *["set", "on", "off", "get", "fade", "blink", "breathe", "pattern", "ramp", "stop", "save", "recall", "scenes", "forget"],
-    *["chip", "scan", "info", "help", "lcd", "status", "all", "lcd,torch", ",", "rgb", "boost", "pwm_hz", "wake", "boot"],
-    *["50", "0", "1s", "4mA", "red", "red@5", "red@", "@", "#f80", "#", "#ggg", "x2", "x", "x0", "nan", "inf", "1e99", "-1", ".", "1.2.3", "%", "mA", "|", "²", "%s"],
-    "9" * 200,
-    "0." + "0" * 200 + "1",
-)
+_COMMANDS = """set on off get fade blink breathe pattern ramp stop save recall scenes forget chip
+    scan info help"""
+_ARGUMENTS = f"""lcd status all lcd,torch , rgb boost pwm_hz wake boot 50 0 1s 4mA red red@5 red@ @
+    #f80 # #ggg x2 x x0 nan inf 1e99 -1 . 1.2.3 % mA | ² %s {"9" * 200} 0.{"0" * 200}1"""
 _JSON = (
     "null",
     "7",
@@ -84,7 +81,10 @@ def noisy_line(rng):
     elif kind == 1:
         line = f'{{"id": {rng.choice(_JSON)}, "cmd": {rng.choice(_JSON)}}}'.encode()
     else:
-        words = [rng.choice(_WORDS[:18]), *rng.choices(_WORDS[18:], k=rng.randrange(5))]
+        words = [
+            rng.choice(_COMMANDS.split()),
+            *rng.choices(_ARGUMENTS.split(), k=rng.randrange(5)),
+        ]
         if kind > 3:
             words.insert(1, rng.choice(["lcd", "status", "all"]))
         line = " ".join(words).encode()

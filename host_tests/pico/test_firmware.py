@@ -8,7 +8,7 @@ from ledrig_host.build import device_files
 from rig.test_levels import CURRENTS
 from variants import SAVED_FORMS
 
-pytestmark = pytest.mark.pico
+pytestmark = [pytest.mark.pico, pytest.mark.timeout(1800)]
 
 
 def ok(pico, *commands):
@@ -82,6 +82,7 @@ def test_ticks_and_idle_passes_allocate_nothing_with_31_bit_integers(make_pico, 
 import micropython, time
 from ledrig_shell._loop import Shell
 shell = Shell(rig, None)
+shell._serve()  # a poll object makes its one tuple on first use
 rig["all"].breathe(100, 200)
 rig["status"].pattern("red", 90, "yellow", 90)
 rig["backlight"].fade(100, "24h")

@@ -11,7 +11,7 @@ from ledrig_host.board import check_board
 from ledrig_host.build import device_files
 from tool import ROOT, failure, ledrig, run
 
-pytestmark = pytest.mark.pico
+pytestmark = [pytest.mark.pico, pytest.mark.timeout(1800)]
 
 
 def mpremote(port, *arguments):

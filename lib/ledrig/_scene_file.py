@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 _FORMAT = const(1)
-_LONGEST_LINE = const(20_000)
+_PIECE = const(256)  # readline allocates all that it is allowed to read
 _ENOENT = const(2)
 
 
@@ -74,7 +74,7 @@ def _write(file: "Any", line: bytes, crc: int) -> int:
 
 
 def _check(file: "Any", path: str) -> int:
-    line = file.readline(_LONGEST_LINE)
+    line = file.readline(_PIECE)
     version = _field(line, "format")
     if version > _FORMAT:
         raise ValueError(
@@ -82,9 +82,9 @@ def _check(file: "Any", path: str) -> int:
             % (path, version)
         )
     crc = count = 0
-    while following := file.readline(_LONGEST_LINE):
+    while following := file.readline(_PIECE):
         crc = crc32(line, crc)
-        count += 1
+        count += line.endswith(b"\n")
         line = following
     if version != _FORMAT or _field(line, "crc") != crc:
         raise damaged(path)
@@ -93,7 +93,7 @@ def _check(file: "Any", path: str) -> int:
 
 def _field(line: bytes, key: str) -> int:
     try:
-        value = json.loads(line)[key] if len(line) < 200 and line.endswith(b"}\n") else None
+        value = json.loads(line)[key] if line.endswith(b"}\n") else None
     except (ValueError, KeyError, TypeError):
         return -1
     return value if isinstance(value, int) else -1

@@ -98,6 +98,7 @@ def connect(port: str) -> Iterator[Remote]:
     close_port(open_port(port))  # mpremote would not say why a port cannot be opened
     try:
         transport = SerialTransport(port, baudrate=BAUD)
+        transport.serial.timeout = 10  # or a silent port would block it for ever
     except (TransportError, OSError):
         raise lost(port) from None
     try:

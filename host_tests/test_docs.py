@@ -1,0 +1,86 @@
+"""The manual's examples run, and say what the product says."""
+
+import ast
+import re
+import subprocess
+import sys
+
+import pytest
+
+from lab import validate
+from ledrig_host.resources import LIB
+from tool import LEDRIG, ROOT, run
+
+PAGES = {path.name: path for path in (ROOT / "README.md", *(ROOT / "docs").rglob("*.md"))}
+
+
+def examples(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", PAGES[page].read_text(), re.M | re.S)
+
+
+def pages_with(language):
+    return [page for page in PAGES if examples(page, language)]
+
+
+@pytest.mark.parametrize("page", pages_with("ledrig"))
+def test_shell_examples(lab, page):
+    for example in examples(page, "ledrig"):
+        for line, reply in re.findall(r"^ledrig> (.*)\n((?:(?!ledrig> ).*\n)*)", example, re.M):
+            assert lab.type(line + "\r").replace("\r", "") == f"{line}\n{reply}ledrig> "
+
+
+def test_json_examples(lab):
+    lines = "".join(examples("shell.md", "jsonl")).splitlines()
+    assert lines
+    for request, reply in zip(lines[::2], lines[1::2], strict=True):
+        assert lab.type(request + "\r") == reply + "\r\n"
+
+
+def test_the_shell_page_has_every_command(lab):
+    for name in lab.ok("help")["help"]:
+        assert f"`{lab.ok(f'help {name}')['help']['usage']}`" in PAGES["shell.md"].read_text()
+
+
+def lights_something(lab, source):
+    totals = lab.watch_total()
+    lab.device.execute(source)
+    lab.wait(20)
+    return max(totals) > 0
+
+
+@pytest.mark.parametrize("page", [page for page in pages_with("python") if page != "host.md"])
+def test_device_examples(make_lab, page):
+    for source in examples(page, "python"):
+        assert lights_something(make_lab(boot=False), source)
+
+
+@pytest.mark.parametrize(
+    "path",
+    [*LIB.glob("ledrig/chips/[a-z]*.py"), LIB / "ledrig/rig.py"],
+    ids=lambda path: path.name,
+)
+def test_docstring_examples(make_lab, path):
+    docstring = ast.get_docstring(ast.parse(path.read_text()))
+    assert lights_something(make_lab(boot=False), docstring.partition("\n\n")[2])
+
+
+def test_the_client_example():
+    with subprocess.Popen([*LEDRIG, "sim", "--pty"], stdout=subprocess.PIPE, text=True) as board:
+        try:
+            port = board.stdout.readline().split()[-1]
+            source = examples("host.md", "python")[0].replace("Client()", f"Client({port!r})")
+            assert "[3.68, 3.68, 3.68]" in run(sys.executable, "-c", source)
+        finally:
+            board.terminate()
+
+
+@pytest.mark.parametrize("page", pages_with("json"))
+def test_board_examples(page):
+    for text in examples(page, "json"):
+        assert validate(text.encode())["lights"]
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links(page):
+    for target in re.findall(r"\]\((?!http)([^)#]+)", PAGES[page].read_text()):
+        assert (PAGES[page].parent / target).exists()
