@@ -27,6 +27,7 @@ def test_shell_examples(lab, page):
     for example in examples(page, "ledrig"):
         for line, reply in re.findall(r"^ledrig> (.*)\n((?:(?!ledrig> ).*\n)*)", example, re.M):
             assert lab.type(line + "\r").replace("\r", "") == f"{line}\n{reply}ledrig> "
+        lab.wait(5000)
 
 
 def test_json_examples(lab):

@@ -3,6 +3,7 @@
 Loaded when an effect is first used.
 """
 
+import gc
 from time import ticks_add
 
 import micropython
@@ -29,6 +30,7 @@ _ONE = const(1 << 20)
 _TICKS_MASK = const(0x3FFFFFFF)
 _HALF_TICKS = const(0x20000000)
 _MOST_STEPS = const(64)
+_LONG_PATTERN = const(8)
 _MOST_TIMES = const(1_000_000)
 _DARK = const((None, 0, 0))
 _ON = const((None, None, 0))
@@ -197,6 +199,8 @@ def _play(
                 lit = shade
         if steps != shared:  # a long pattern on every light would fill the heap
             shared = steps
+        if len(steps) > _LONG_PATTERN:
+            gc.collect()  # or the effects would be strewn among garbage, and split the heap up
         start = light.origin()
         # A lit light glides on from where it is, unless the effect begins with a hold.
         takes_over = start[0] and steps[0][:2] != steps[1 % len(steps)][:2]

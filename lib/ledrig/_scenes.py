@@ -4,6 +4,7 @@ In the file, {"scene": NAME} is followed by a line for each light. Values are st
 type them, so that they outlive any change of the firmware's own units.
 """
 
+import gc
 import json
 from collections import OrderedDict
 
@@ -131,6 +132,7 @@ def _state(
         steps = [_shade(light, text) + (parse_time(time),) for text, time in record["steps"]]
         if not any(step[2] for step in steps):
             raise ValueError
+        gc.collect()  # or the effects would be strewn among garbage, and split the heap up
         if steps not in shared:
             shared.append(steps)
         effect = Glides(
