@@ -24,6 +24,7 @@ SAVED_FORMS = {
     "upper case": CLEAN.upper().encode(),
     "lower case": CLEAN.lower().encode(),
     "quoted numbers": re.sub(r"(?<=[ \[])(\d+)", r'"\1"', CLEAN).encode(),
+    "whole numbers with a point": re.sub(r"(?<=[ \[])(\d+)", r"\1.0", CLEAN).encode(),
     "pin names": CLEAN.replace(": 6,", ': "GP6",').replace(": 7,", ': "GPIO7",').encode(),
     "hex address": CLEAN.replace('"en": 8', '"address": "0x36", "en": 8').encode(),
     "units": CLEAN.replace("1000", '"1 kHz"').replace('ma": 5', 'ma": "5.0 mA"').encode(),

@@ -46,6 +46,7 @@ def pwms(rates):
 
 
 MANY = {f"l{number}": {"chip": "keys"} for number in range(65)}
+SHARING = {"a": {"chip": "rgb", "leds": [1]}, "b": {"chip": "rgb", "leds": [2], "max_ma": 0.5}}
 REFUSED = [
     (
         board(chips__boost__pwm_hz=20000),
@@ -95,6 +96,7 @@ REFUSED = [
     (board(lights__lcd__balance=[1, 1, 1]), "lights.lcd.balance"),
     (board(lights__status__balance=[1, 1.2, 1]), "lights.status.balance: 1.2 is outside"),
     (board(lights__keypad__max_ma=1), "lights.keypad.max_ma: 1 is below .*at least 1.2"),
+    (board("one_chip", lights=SHARING), "lights.b.max_ma: 0.5 is below .*at least 0.75"),
     (board(lights__keypad__max_ma=21), "lights.keypad.max_ma: 21 is above the 20 mA"),
     (board(lights__power__min_ma=6), "lights.power.min_ma: 6 is above"),
     (board(lights__lcd__chip="pannel"), "did you mean panel"),

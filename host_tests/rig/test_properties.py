@@ -86,6 +86,9 @@ def assert_get_is_true(lab):
         for name, state in first.items():
             if state == second[name]:
                 assert state["ma"] == pytest.approx(carried[name], rel=0.007, abs=1e-5), name
+                at_rest = not (state["effect"] or "error" in state)
+                if at_rest and lab.circuit.lights[name][0] is not lab.chips["rgb"]:
+                    assert (state["level"] > 0) == any(carried[name]), name
 
 
 def play(lab, document, seed, count):

@@ -108,3 +108,9 @@ def test_a_ramp_down_after_an_unseen_brown_out_does_not_wrap(lab):
     lab.wait(3000)
     assert brightest(history) == before
     assert 0 < max(lab.ma("status")) < before / 2
+
+
+def test_a_ramp_ends_dark_while_another_light_on_its_chip_fades(lab):
+    lab.ok("set lcd 20", "ramp lcd 0 500", "breathe buttons 100 3s")
+    lab.wait(1500)
+    assert lab.ma("lcd") == [0, 0, 0]

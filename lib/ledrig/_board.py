@@ -95,7 +95,7 @@ class _Section:
         if text is None:
             return None
         for prefix in ("gpio", "gp", "io", ""):
-            digits = text[len(prefix) :].strip()
+            digits = text[len(prefix) : -2 if text.endswith(".0") else len(text)].strip()
             if text.startswith(prefix) and digits and not digits.strip("0123456789"):
                 return int(digits[:9])
         raise self.error(key, "%s is not a pin; give its GPIO number, such as 6" % quote(text))

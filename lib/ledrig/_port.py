@@ -79,10 +79,6 @@ class Port:
     def _verify(self) -> None:
         """Put the chip right without a flicker, or raise OSError."""
 
-    def coarsest(self, light: "Light") -> int:
-        """A light's dimmest step while the chip's other lights are at their tops."""
-        return 0
-
     def settle(self) -> None:
         """Wait until every fall in current has taken effect."""
 

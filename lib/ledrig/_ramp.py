@@ -56,6 +56,7 @@ class Ramp:
     def advance(self, light: "Light", now: "Ticks") -> None:
         if ticks_diff(now, self.start) >= self.ms:
             light.effect = None
+            light.changed = True  # another light's turn may be what finishes the ramp
 
     def na(self, channel: "Channel") -> int:
         elapsed = ticks_diff(ticks_ms(), self.start) if self.begun else 0

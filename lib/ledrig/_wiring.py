@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
     Parts: TypeAlias = tuple[dict[str, Light], list[Port], list[Bus], Budget | None, int]
 
+_ONE = const(1 << 20)
 _MOST_BYTES = const(16384)
 _UNLIMITED_UA = const(0x3FFFFFFF)
 
@@ -80,6 +81,9 @@ def build(board: "dict[str, Any]") -> "Parts":
     board_ua = board["budget_ua"] or _UNLIMITED_UA
     for port in in_order:
         tune(port)
+    for name, light in board["lights"].items():
+        if light["max_na"]:
+            _check_beside_others(lights[name])
     check_budgets(in_order, board_ua)
     budget = None
     most = [_load_ua(port, [channel.top for channel in port.channels]) for port in in_order]
@@ -95,12 +99,29 @@ def tune(port: "Port") -> None:
     port.tune()
     for light in port.lights:
         light.floor = max(channel.floor for channel in light.channels)
-        dimmest = max(light.floor, port.coarsest(light))
-        if dimmest > light.channels[0].top:
-            raise ValueError(
-                "lights.%s.max_ma: %s is below this light's dimmest step; give at least %s"
-                % (light.name, _ma(light.channels[0].top), _ma(dimmest * 101 // 100))
-            )
+        _check_top(light, light.floor)
+
+
+def _check_beside_others(light: Light) -> None:
+    """Where lights share a current step, a bright one coarsens the others."""
+    port = light.port
+    for other in port.lights:
+        other.put(1 if other is light else _ONE)
+    for channel in light.channels:
+        channel.want = light.floor
+    port.fit(port.channels)
+    _check_top(light, max(port.na(channel) for channel in light.channels))
+    for other in port.lights:
+        other.put(0)
+    port.fit(port.channels)
+
+
+def _check_top(light: Light, dimmest: int) -> None:
+    if dimmest > light.channels[0].top:
+        raise ValueError(
+            "lights.%s.max_ma: %s is below this light's dimmest step; give at least %s"
+            % (light.name, _ma(light.channels[0].top), _ma(dimmest * 101 // 100))
+        )
 
 
 def check_budgets(ports: "list[Port]", board_ua: int) -> None:

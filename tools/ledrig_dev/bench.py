@@ -69,7 +69,7 @@ class Bench:
     def shell(self) -> Iterator[Row]:
         pico = self._boot(device_files(self._board))
         yield "Reset to the first reply", _first_reply(pico)
-        _command(pico, "set all 10")
+        _command(pico, "set all 1mA")
         _command(pico, "set status red@10")
         _command(pico, '{"cmd": "set lcd 10"}')
         start, cycles = pico.clock.now, pico.mcu.core.cycles
@@ -77,14 +77,18 @@ class Bench:
         busy = (pico.mcu.core.cycles - cycles) * 8 / (pico.clock.now - start)
         yield "CPU used while nothing changes", f"{busy:.2%}"
         for kind, lines in (
-            ("a level", [f"set {light} 60" for light in _LIGHTS]),
-            ("a colour", ["set status orange@30"]),
-            ("a current", ["set torch 4.2mA"]),
-            ("JSON", ['{"id": 1, "cmd": "set torch 20"}']),
-            ("all seven", ["set all 80"]),
+            ("a level, slowest light", [f"set {light} %d" for light in _LIGHTS]),
+            ("a colour", ["set status orange@%d"]),
+            ("a current", ["set torch 0.%dmA"]),
+            ("JSON", ['{"id": 1, "cmd": "set torch %d"}']),
+            ("all seven", ["set all %d"]),
         ):
-            slowest = max(_latency(pico, line) for line in lines)
-            yield f"End of a `set` line to its first write: {kind}", f"{slowest / MS:.1f} ms"
+            typed = max(_latency(pico, line % 60, "") for line in lines)
+            whole = max(_latency(pico, "", line % 40) for line in lines)
+            yield (
+                f"End of a `set` line to its first write: {kind}",
+                f"{typed / MS:.1f} ms; {whole / MS:.1f} ms in one packet",
+            )
         files = device_files(self._board)
         files["board.json"] += b"\n"
         yield "Reset to the first reply, board.json edited since", _first_reply(self._boot(files))
@@ -157,6 +161,10 @@ def _kb(size: int) -> str:
 
 def _command(pico: Pico, line: str) -> None:
     pico.write(line.encode() + b"\r")
+    _await_reply(pico, line)
+
+
+def _await_reply(pico: Pico, line: str) -> None:
     reply = pico.read_until(b"}\r\n" if line.startswith("{") else b"ledrig> ")
     if b"error" in reply:
         raise RuntimeError(reply.decode())
@@ -170,15 +178,19 @@ def _first_reply(pico: Pico) -> str:
     return f"{taken / MS:.0f} ms"
 
 
-def _latency(pico: Pico, line: str) -> int:
-    """The whole line arrives in one USB packet, so reading it is part of the time."""
+def _latency(pico: Pico, early: str, late: str) -> int:
+    """Only `late` arrives with the line's end, so only its reading is part of the time."""
     writes: list[int] = []
+    pico.write(early.encode())
     with pico.watching_outputs(lambda: writes.append(pico.clock.now)):
         # Start just after a periodic check, so that its writes are not taken for the line's.
+        pico.run(20)
+        writes.clear()
         pico.run(2000, lambda: writes)
         pico.run(10)
         writes.clear()
-        _command(pico, line)
+        pico.write(late.encode() + b"\r")
+        _await_reply(pico, early + late)
     return writes[0] - pico.delivered_at
 
 

@@ -61,11 +61,17 @@ def compile_packages(architecture: str) -> dict[str, bytes]:
     }
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         compiled = pool.map(
-            lambda path: compile_source(path.read_text("utf-8"), path.name, architecture),
+            lambda path: compile_source(_lean(path.read_text("utf-8")), path.name, architecture),
             sources.values(),
         )
     names = (f"lib/{name.with_suffix('.mpy').as_posix()}" for name in sources)
     return dict(zip(names, compiled, strict=True))
+
+
+def _lean(text: str) -> str:
+    """Drop two globals of every module: the compiler knows const, and hides a _CONSTANT."""
+    text = text.replace("from micropython import const\n", "\n")
+    return text.replace("TYPE_CHECKING", "_TYPE_CHECKING")
 
 
 def compile_source(text: str, name: str, architecture: str) -> bytes:

@@ -1,13 +1,7 @@
 """The NCP5623 in units of current. A channel's code is `step << 5 | pwm`."""
 
-from micropython import const
-
 from .._port import Channel, Port
 from .ncp5623 import NCP5623
-
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
-    from .._light import Light
 
 
 class ChipPort(Port):
@@ -24,10 +18,6 @@ class ChipPort(Port):
         self.full = self.unit // (31 - self._top_step)
         for channel in self.channels:
             channel.floor = self.unit // 30 // 31
-
-    def coarsest(self, light: "Light") -> int:
-        tops = [channel.top for channel in self.channels if channel not in light.channels]
-        return self.unit // max(1, min(30, self.unit // max(tops))) // 31 if tops else 0
 
     def fit(self, channels: "list[Channel]") -> None:
         if self.ramp is not None:
