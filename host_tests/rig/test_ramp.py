@@ -114,3 +114,41 @@ def test_a_ramp_ends_dark_while_another_light_on_its_chip_fades(lab):
     lab.ok("set lcd 20", "ramp lcd 0 500", "breathe buttons 100 3s")
     lab.wait(1500)
     assert lab.ma("lcd") == [0, 0, 0]
+
+
+def test_stop_brings_an_ncp5623_back_to_the_value_it_had(lab):
+    lab.ok("ramp status red@100 3s")
+    lab.wait(1500)
+    before = lab.ma("status")
+    assert "waits" in lab.ok("stop status")["note"]
+    lab.wait(3000)
+    assert lab.ma("status") == near(before)
+
+
+@pytest.mark.parametrize("level", [1.45, 2, 33, 71])
+def test_a_ramp_down_never_starts_with_a_step_up(lab, level):
+    lab.ok(f"set lcd {level}")
+    before = max(lab.settled("lcd"))
+    history = lab.watch("lcd")
+    lab.ok("ramp lcd 0 1s")
+    lab.wait(3000)
+    assert brightest(history) == before
+
+
+def test_under_a_budget_a_ramp_keeps_its_level_and_comes_back(make_lab):
+    lab = make_lab(board(budget_ma=30))
+    promised = lab.ok("set torch 100", "ramp lcd 100 1s")["ma"][0]
+    lab.wait(2000)
+    assert 0.75 * 6 < promised <= 6
+    assert lab.ma("lcd") == near([6] * 3)
+    lab.ok("off torch")
+    assert lab.settled("lcd") == near([10] * 3)
+
+
+@pytest.mark.parametrize("light", ["lcd", "status"])
+def test_under_a_budget_a_ramp_down_still_ramps(make_lab, light):
+    lab = make_lab(board(budget_ma=30))
+    lab.ok(f"set {light},torch 100")
+    before = lab.settled(light)[0]
+    assert lab.ok(f"ramp {light} 40 1s")["ms"] > 500
+    assert 0.9 * before < lab.settled(light)[0] <= before * 1.001

@@ -68,15 +68,19 @@ class _Section:
         self, key: str, text: "Any", allowed: "Sequence[float]", owner: str = "", scale: int = 1
     ) -> int:
         number = _number(key, text, scale) if isinstance(text, str) else None
+        unit = "".join(unit for suffix, unit in _UNITS if key.endswith(suffix))
         shown = text if number is not None and len(text) < 20 and max(text) < "~" else None
         if number is None:
             kind = "a number" if scale > 1 else "a whole number"
-            raise self.error(key, "%s is not %s; write it in digits" % (quote(str(text)), kind))
+            raise self.error(
+                key,
+                "%s is not %s%s; write it in digits"
+                % (quote(str(text)), kind, unit and " of" + unit),
+            )
         if isinstance(allowed, list):
             if number not in allowed:
                 raise self.error(key, "%s is not one of %s" % (quote(text), str(allowed)[1:-1]))
         elif not round(allowed[0] * scale) <= number <= allowed[1] * scale:
-            unit = "".join(unit for suffix, unit in _UNITS if key.endswith(suffix))
             raise self.error(
                 key,
                 "%s is outside %s%s to %s%s"
@@ -102,6 +106,8 @@ class _Section:
 
     def numbers(self, key: str, allowed: "Sequence[float]", owner: str, scale: int) -> "list[int]":
         texts = self.items[key]
+        if isinstance(texts, str) and not texts.isdigit():
+            raise self.error(key, "%s is not a list; write it like [1, 2, 3]" % quote(texts))
         texts = texts if isinstance(texts, list) else [texts]
         return [self.convert(key, text, allowed, owner, scale) for text in texts]
 

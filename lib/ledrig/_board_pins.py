@@ -117,6 +117,8 @@ def _check_buses(board: "dict[str, Any]", mcu: "dict[str, Any]", taken: "list[in
                 % (name, number, "is %s's too" % owners[number] if number in owners else problem)
             )
         owners[number] = name
+        if "pwm" not in mcu and (bus["scl"] % 4, bus["sda"] % 4) == (2 * number, 2 * number + 1):
+            raise ValueError("i2c.%s: sda and scl are the wrong way round; swap them" % name)
         for key, offset in () if "pwm" in mcu else (("sda", 0), ("scl", 1)):
             first = 2 * number + offset
             if bus[key] % 4 != first:

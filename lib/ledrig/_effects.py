@@ -169,10 +169,9 @@ def pattern(lights: "Lights", steps: "Sequence[object]", times: object) -> "str 
 def stop(lights: "Lights") -> "str | None":
     changes: list[tuple[Light, State]] = []
     for light in lights._lights:
-        shade = light.origin()
-        unstoppable = light.effect is light.port.ramp and light.port.wait_ms()
-        state = shade, shade if shade[0] else light.on, light.effect if unstoppable else None
-        changes.append((light, state))
+        ramp = light.port.ramp
+        shade = ramp.present() if ramp and ramp is light.effect else light.origin()
+        changes.append((light, (shade, shade if shade[0] else light.on, None)))
     return lights._rig._apply(changes, lights._everything)
 
 

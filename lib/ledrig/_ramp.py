@@ -7,6 +7,7 @@ from micropython import const
 
 from . import _borrow
 from ._effects import parse_time
+from ._fixed import ONE, ratio, scale
 from ._report import currents, level_for, milliamps, percent, report
 from ._values import parse_value
 
@@ -27,6 +28,7 @@ class Ramp:
     name = "ramp"
     start: "Ticks" = -1
     begun = False
+    exact = True  # no budget has lowered its end, so the light can stay there
     first = last = step_ms = ms = 0
     queued: "Ramp | None" = None
 
@@ -109,21 +111,15 @@ def start(rig: "Rig", lights: "list[Light]", value: object, time: object) -> "di
     before, origin = light.state(), light.origin()
     end = light.resolve(parsed, origin)
     try:
-        light.paint(origin)
-        start_na = _brightest(light) if waiting else max(currents(light))
-        light.paint(end)
-        end_na = _brightest(light)
-        if end_na < start_na:
-            light.put(level_for(light, start_na, end[1]))
-        if rig._budget:
-            _take_share(rig._budget, light)
-        if ms:
-            ramp.plan(min(start_na, end_na), end_na > start_na, ms)
+        _plan(ramp, rig._budget, origin, end, ms)
     finally:
         light.restore(before)
+        for channel in light.channels:
+            channel.cap = channel.top
     ends = [ramp.na_at(channel, ramp.last) for channel in light.channels if ramp.ms]
     if ramp.ms:
-        end = level_for(light, max(ends), end[1]) if end[0] else 0, end[1]
+        if end[0] and ramp.exact:
+            end = level_for(light, max(ends), end[1]), end[1]
         if port.ramp and waiting:
             port.ramp.queued = ramp
         else:
@@ -149,20 +145,42 @@ def _brightest(light: "Light") -> int:
     return max(channel.want for channel in light.channels)
 
 
-def _take_share(budget: "Budget", light: "Light") -> None:
-    """A running ramp cannot be scaled, so cap it now, leaving room to light every other LED."""
+def _plan(ramp: Ramp, budget: "Budget | None", origin: "Shade", end: "Shade", ms: int) -> None:
+    """Leaves the light's channels asking for the ramp's brighter end."""
+    light = ramp.light
+    light.paint(origin)
+    start_na = _brightest(light) if light.port.wait_ms() else max(currents(light))
+    light.paint(end)
+    share = _share(budget, light, True)
+    ramp.exact = share == ONE
+    end_na = scale(_brightest(light), share)
+    if end_na < start_na:
+        light.put(level_for(light, start_na, end[1]))
+        share = _share(budget, light, False)
+    # Rounding up could pass a budget, or start a ramp down with a step up.
+    for channel in light.channels if budget or end_na < start_na else ():
+        channel.cap = scale(channel.want, share)
+    if ms:
+        ramp.plan(min(start_na, end_na), end_na > start_na, ms)
+
+
+def _share(budget: "Budget | None", light: "Light", fairly: bool) -> int:
+    """How much of what it asks a light can have, leaving room to light every other LED.
+
+    A running ramp cannot be scaled, so this is settled before it starts.
+    """
+    if not budget:
+        return ONE
     from ._budget import load_ua
 
-    for channel in light.channels:
-        channel.cap = channel.top
+    share = ONE
     for ports, room in (([light.port], light.port.budget), (budget.ports, budget.board_ua)):
         asked = 1
         for port in ports:
             for channel in port.channels:
-                if channel.held and channel not in light.channels:
-                    room -= load_ua(channel, channel.held)
-                else:
-                    room -= load_ua(channel, channel.floor + 999)
+                own = channel in light.channels
+                room -= load_ua(channel, 1 if own else channel.held or channel.floor)
+                if own or (fairly and not channel.held):
                     asked += load_ua(channel, channel.want)
-        for channel in light.channels:
-            channel.cap = min(channel.cap, channel.want * max(room, 0) // asked)
+        share = min(share, ratio(max(room, 0), asked))
+    return share

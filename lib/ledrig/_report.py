@@ -43,9 +43,13 @@ def currents(light: "Light") -> "list[int]":
 
 
 def check_current(light: "Light", na: int, colour: "Colour") -> None:
-    top = scale(light.least + light.span, light.brightest(colour))
+    peak = light.brightest(colour)
+    top = scale(light.least + light.span, peak)
     if na > top and milliamps(na) != milliamps(top):  # the top as it is reported is no error
-        raise ValueError("%s takes at most %s mA" % (light.name, milliamps(top)))
+        raise ValueError(
+            "%s takes at most %s mA%s"
+            % (light.name, milliamps(top), " in this colour" if peak < ONE else "")
+        )
 
 
 def level_for(light: "Light", na: int, colour: "Colour") -> int:

@@ -1,7 +1,7 @@
 """Scenes: the values and effects of all lights. Loaded while one is saved or recalled.
 
-In the file, {"scene": NAME} is followed by a line for each light. Values are stored as people
-type them, so that they outlive any change of the firmware's own units.
+In the file, {"scene": NAME} is followed by a line for each light. Values are stored in the
+shell's notation, so that they outlive any change of the firmware's own units.
 """
 
 import gc

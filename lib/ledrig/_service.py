@@ -51,12 +51,12 @@ def scan(rig: "Rig") -> "dict[str, Any]":
 
 
 def chip(rig: "Rig", name: str, action: "str | None", value: object) -> "dict[str, Any]":
-    ports = [port for port in rig._ports if port.name == name.lower()]
+    ports = [port for port in rig._ports if port.name == str(name).lower()]
     if not ports:
-        raise KeyError(unknown("chip", name, [port.name for port in rig._ports]))
+        raise KeyError(unknown("chip", str(name), [port.name for port in rig._ports]))
     port = ports[0]
     if action is not None:
-        _act(rig, port, action.lower(), value)
+        _act(rig, port, str(action).lower(), value)
     reply = _summary(port)
     if not port.fault:
         reply["registers"] = OrderedDict(_row(port)["registers"](port))
@@ -129,7 +129,9 @@ def _retune(rig: "Rig", port: "Port", text: str) -> None:
             "chip %s has no PWM; only a pwm_hz in the board file gives one" % port.name
         )
     low, high = [row[2] for row in _row(port)["numbers"] if row[0] == "pwm_hz"][0]
-    if text.strip("0123456789") or not low <= int("0" + text) <= high:
+    if text.strip("0123456789"):
+        raise ValueError("pwm_hz %s is not a whole number; write it like 500" % quote(text))
+    if not low <= int("0" + text) <= high:
         raise ValueError(
             "pwm_hz %s is outside the %s's %d to %d Hz"
             % (quote(text), settings["type"], low, high)

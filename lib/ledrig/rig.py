@@ -56,7 +56,7 @@ class Rig:
     def __getitem__(self, names: str) -> Lights:
         if names in self._lights:
             return Lights(self, [self._lights[names]], False)
-        return Lights(self, self._find(names), "all" in names.lower().split(","))
+        return Lights(self, self._find(names), "all" in str(names).lower().split(","))
 
     def __iter__(self) -> "Iterator[str]":
         return iter(self._lights)
@@ -87,18 +87,18 @@ class Rig:
             await sleep_ms(wait)
 
     def save(self, scene: str = "boot") -> None:
-        _borrow("ledrig._scenes").save(self, scene)
+        _borrow("ledrig._scenes").save(self, str(scene))
 
     def recall(self, scene: str, time: "float | str" = 0) -> "str | None":
         """Returns a note if some of the scene's lights could not be restored."""
-        note: str | None = _borrow("ledrig._scenes").recall(self, scene, time)
+        note: str | None = _borrow("ledrig._scenes").recall(self, str(scene), time)
         return note
 
     def scenes(self) -> "list[str]":
         return list(_borrow("ledrig._scenes").names(self))
 
     def forget(self, scene: str) -> None:
-        _borrow("ledrig._scenes").forget(self, scene)
+        _borrow("ledrig._scenes").forget(self, str(scene))
 
     def chip(
         self, name: str, action: "str | None" = None, value: "int | str | None" = None
@@ -127,7 +127,7 @@ class Rig:
 
     def _find(self, names: str) -> "list[Light]":
         found: list[Light] = []
-        for name in names.lower().split(","):
+        for name in str(names).lower().split(","):
             name = name.strip()
             if name == "all":
                 found = list(self._lights.values())

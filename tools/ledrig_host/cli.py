@@ -1,6 +1,7 @@
 """The `ledrig` command. Each subcommand imports what it needs, so that `send` starts quickly."""
 
 import argparse
+import codecs
 import json
 import math
 import os
@@ -23,13 +24,14 @@ def main(argv: Sequence[str] | None = None) -> None:
     arguments = _parser().parse_args(argv)
     try:
         arguments.run(arguments)
+        sys.stdout.flush()
     except LedrigError as error:
         sys.exit(f"error: {error}")
     except KeyboardInterrupt:
         sys.exit(130)
-    except BrokenPipeError:  # as in `ledrig sim | head -1`
+    except OSError as error:  # such as a full disk, or the closed pipe of `| head -1`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        sys.exit(1)
+        sys.exit(1 if isinstance(error, BrokenPipeError) else f"error: {error}")
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -71,7 +73,7 @@ def _sim(arguments: Arguments) -> None:
     from .session import Session
 
     session = Session(_board(arguments, warn=False))
-    interactive = sys.stdin.isatty() and sys.stdout.isatty()
+    interactive = sys.stdin and sys.stdin.isatty() and sys.stdout.isatty()
     if os.name == "posix" and (arguments.pty or interactive):
         from .live import run_in_terminal, run_on_pty
 
@@ -162,13 +164,13 @@ def _commands(given: list[str]) -> Iterator[str]:
     alone = {"get", "save", "scenes", "scan", "info", "help", "exit"}
     if not any(" " in word for word in given) and not alone.issuperset(map(str.lower, given)):
         given = [" ".join(given)]
-    lines = given or (line.decode("utf-8-sig", "replace") for line in _stdin_lines())
+    lines = given or (line.decode("utf-8", "replace") for line in _stdin_lines())
     return (line for line in lines if line.strip() and not line.lstrip().startswith("#"))
 
 
 def _stdin_lines() -> Iterator[bytes]:
-    for chunk in sys.stdin.buffer:
-        yield from chunk.splitlines()
+    for chunk in sys.stdin.buffer if sys.stdin else ():
+        yield from chunk.removeprefix(codecs.BOM_UTF8).splitlines()
 
 
 def _seconds(text: str) -> float:

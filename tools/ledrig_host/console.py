@@ -19,7 +19,7 @@ class _Terminal(Miniterm):
 
 
 def run_console(port_name: str | None) -> None:
-    if not sys.stdin.isatty():
+    if not (sys.stdin and sys.stdin.isatty()):
         raise LedrigError("console needs a terminal; to run piped commands, use ledrig send")
     name = port_name or find_port()
     port = open_port(name)

@@ -27,6 +27,7 @@ class _Screen:
         self._console = Console()
         self._size = 0, 0
         self._shown = ""
+        self._last_line = b""  # of the shell, to put back after a resize
 
     def update(self) -> None:
         width, height = os.get_terminal_size()
@@ -40,6 +41,7 @@ class _Screen:
             self._size, self._shown = (width, height), ""
             first = len(rows) + 2
             self.write(f"\x1b[r\x1b[2J\x1b[{first};{height}r\x1b[{first};1H".encode())
+            self.write(self._last_line)
         with self._console.capture() as capture:
             for row in (*rows, rule):
                 self._console.print(row, soft_wrap=True)
@@ -48,6 +50,10 @@ class _Screen:
         if picture != self._shown:
             self._shown = picture
             self.write(f"\x1b7{picture}\x1b8".encode())
+
+    def show_shell(self, data: bytes) -> None:
+        self._last_line = (self._last_line + data).rpartition(b"\n")[2]
+        self.write(data)
 
     def write(self, data: bytes) -> None:
         sys.stdout.buffer.write(data)
@@ -73,13 +79,13 @@ def run_in_terminal(session: Session) -> None:
     with _raw_keyboard() as keyboard, ExitStack() as stack:
         stack.callback(screen.close)
         screen.update()
-        screen.write(session.boot())
+        screen.show_shell(session.boot())
         while session.device.running:
             typed = os.read(keyboard, 1024) or _CTRL_D if _readable(keyboard) else b""
             if typed == _CTRL_D:
                 break
             session.catch_up()
-            screen.write(session.exchange(typed))
+            screen.show_shell(session.exchange(typed))
             screen.update()
 
 

@@ -35,7 +35,9 @@ def _light(name: str, board: CheckedBoard, ma: list[float], name_width: int, wid
     hue = tuple(value / brightest for value in ma) if is_rgb and brightest else _WHITE
     # Never quite black, or a dim light could not be told from the background.
     red, green, blue = (255 * part ** (1 / 2.2) * (0.3 + 0.7 * min(1, lightness)) for part in hue)
-    text = Text(f"{name[:name_width]:<{name_width}} ")
+    # Long names tend to differ at their ends.
+    label = name if len(name) <= name_width else "…" + name[len(name) + 1 - name_width :]
+    text = Text(f"{label:<{name_width}} ")
     text.append("█" * filled, Style(color=Color.from_rgb(red, green, blue)))
     text.append("·" * (bar_width - filled), "dim")
     text.append(" " + figures)

@@ -39,6 +39,8 @@ def record(board: CheckedBoard, commands: Iterable[str]) -> Recording:
     for command in commands:
         words = command.lower().split()
         waited = words[:1] == ["wait"]
+        if words == ["exit"]:
+            raise LedrigError("exit would stop the simulated shell; leave it out")
         if waited:
             ms = _parse_wait("".join(words[1:]))
             if device.clock.now + ms * MS > _LONGEST + SECOND:

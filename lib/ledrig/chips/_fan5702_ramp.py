@@ -44,7 +44,7 @@ class ChipRamp(Ramp):
             self.finish()
         elif not self.begun:
             channel.code = self.last << 16 | _STEADY
-            channel.kept = channel.want or -1
+            channel.kept = channel.want if channel.want and self.exact else -1
             channel.sent = -1
 
     def send(self) -> None:

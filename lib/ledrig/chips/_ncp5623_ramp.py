@@ -63,7 +63,7 @@ class ChipRamp(Ramp):
             channel.code = self.last << 5 | self._pwm[channel.leds[0] - 1]
             if not self.begun:
                 channel.sent = -1
-                channel.kept = channel.want if self.last else -1
+                channel.kept = channel.want if self.last and self.exact else -1
             elif self._pwm == _DARK:
                 channel.kept = -1
 
