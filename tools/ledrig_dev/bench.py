@@ -59,11 +59,11 @@ class Bench:
             path = Path(folder, "board.json")
             path.write_text(json.dumps(large_board()))
             pico = self._repl(check_board(path))
-        for count in (1, 8, 57):
+        for count in (1, 8, 57):  # 40 ticks, which even the slowest take within the fade
             names = ",".join(["backlight"] + [f"l{number}" for number in range(count - 1)])
             yield (
                 f"rig.tick(), {count} of 64 fading",
-                _timing(*_evaluate(pico, f"rig_ticks({names!r})")),
+                _timing(*_evaluate(pico, f"rig_ticks({names!r}, 40)")),
             )
 
     def shell(self) -> Iterator[Row]:

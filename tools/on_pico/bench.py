@@ -37,29 +37,29 @@ def send_all(backend: str) -> None:
     wire.deinit()
 
 
-def timed(step: "Callable[[], object]") -> "tuple[list[int], int]":
+def timed(step: "Callable[[], object]", steps: int = _STEPS) -> "tuple[list[int], int]":
     """The µs of each step, 10 ms apart, and the bytes that one allocates on average."""
-    times = [0] * _STEPS
+    times = [0] * steps
     gc.collect()
     gc.disable()
     before = gc.mem_alloc()
-    for at in range(_STEPS):
+    for at in range(steps):
         sleep_ms(10)
         start = ticks_us()
         step()
         times[at] = ticks_diff(ticks_us(), start)
     allocated = gc.mem_alloc() - before
     gc.enable()
-    return times, -(-allocated // _STEPS)
+    return times, -(-allocated // steps)
 
 
-def rig_ticks(names: "str | None") -> "tuple[list[int], int]":
+def rig_ticks(names: "str | None", steps: int = _STEPS) -> "tuple[list[int], int]":
     rig = load()
     rig["all"].off()
     if names:
         rig[names].fade(100, 2000)
     rig.tick()
-    return timed(rig.tick)
+    return timed(rig.tick, steps)
 
 
 def picozero_led() -> "Any":
