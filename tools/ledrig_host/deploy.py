@@ -2,8 +2,8 @@
 
 import hashlib
 import itertools
+import sys
 
-from rich.console import Console
 from rich.progress import track
 
 from .board import CheckedBoard, check_board, mcu_of
@@ -84,7 +84,7 @@ def _install(remote: Remote, files: dict[str, bytes], force: bool) -> None:
     for path in stale:
         remote.remove(path)
     changed = [path for path in changed if path != "main.py"]
-    for path in track(changed, "copying", console=Console(), transient=True):
+    for path in track(changed, "copying", transient=True, disable=not sys.stdout.isatty()):
         remote.write(path, files[path])
     remote.write("main.py.new", files["main.py"])
     remote.rename("main.py.new", "main.py")
