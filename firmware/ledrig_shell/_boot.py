@@ -20,7 +20,7 @@ class _ListedLib:
     """Stands in front of /lib, and answers from one listing of each folder.
 
     An import looks for a folder, a .py and a .mpy, and littlefs walks the whole path for
-    each. That would be half of the time from reset to the prompt.
+    each. Without this, that is much of the time from reset to the prompt.
     """
 
     def __init__(self) -> None:
@@ -37,13 +37,12 @@ class _ListedLib:
             self._folders[folder] = {
                 entry[0]: entry[1] for entry in os.ilistdir(_REAL_LIB + folder)
             }
-        return (self._folders[folder].get(name) or self._missing(),) + (0,) * 9
+        if name not in self._folders[folder]:
+            raise OSError(2)
+        return (self._folders[folder][name],) + (0,) * 9
 
     def open(self, path: str, mode: str) -> "Any":
         return open(_REAL_LIB + path, mode)
-
-    def _missing(self) -> int:
-        raise OSError(2)
 
 
 def boot() -> "tuple[Rig | None, str | None]":

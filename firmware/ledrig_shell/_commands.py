@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 # A command is the method of its name: on the lights if LIGHTS comes first, or else on the rig.
 # After its usage comes the key of its result in a reply, an example, and what it does.
-# As one string, the table takes half the heap of a tuple of rows.
+# As one string, the table takes less heap than a tuple of rows.
 TABLE = """
 set LIGHTS VALUE|note|lcd 50|set at once
 on LIGHTS|note|lcd|return to the last non-zero value

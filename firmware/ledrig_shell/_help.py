@@ -4,7 +4,7 @@ from collections import OrderedDict
 
 from micropython import const
 
-from ledrig._colours import COLOURS
+from ledrig._colours import colour_names
 
 from ._commands import TABLE, row
 
@@ -55,7 +55,7 @@ def _candidates(text: str, rig: "Rig | None") -> "list[str]":
     if kind == "COMMAND":
         return names()
     if kind == "VALUE":
-        return [entry.split("=")[0] for entry in COLOURS.split()]
+        return colour_names()
     if kind == "ACTION":
         return ["pwm_hz", "reset", "sleep", "wake"]
     if rig and kind.startswith("LIGHT"):

@@ -291,7 +291,7 @@ def _number(key: str, text: str, scale: int) -> "int | None":
     sign = -1 if text[:1] == "-" else 1
     text, has_exponent, exponent = text[sign < 0 :].partition("e")
     head, kilo, tail = text.partition("k")
-    whole, point, fraction = (head + "." + tail if tail else head).partition(".")
+    whole, _, fraction = (head + "." + tail if tail else head).partition(".")
     size = exponent.lstrip("+-")
     if not whole + fraction or (whole + fraction + size).strip("0123456789"):
         return None

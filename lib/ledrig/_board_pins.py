@@ -117,9 +117,11 @@ def _check_buses(board: "dict[str, Any]", mcu: "dict[str, Any]", taken: "list[in
                 % (name, number, "is %s's too" % owners[number] if number in owners else problem)
             )
         owners[number] = name
-        if "pwm" not in mcu and (bus["scl"] % 4, bus["sda"] % 4) == (2 * number, 2 * number + 1):
+        if "pwm" in mcu:  # an ESP32 routes a bus to any pins, as it does a PWM
+            continue
+        if (bus["scl"] % 4, bus["sda"] % 4) == (2 * number, 2 * number + 1):
             raise ValueError("i2c.%s: sda and scl are the wrong way round; swap them" % name)
-        for key, offset in () if "pwm" in mcu else (("sda", 0), ("scl", 1)):
+        for key, offset in (("sda", 0), ("scl", 1)):
             first = 2 * number + offset
             if bus[key] % 4 != first:
                 spare = [pin for pin in range(first, 23, 4) if pin not in taken]
@@ -133,9 +135,9 @@ def _check_wires(board: "dict[str, Any]", mcu: "dict[str, Any]") -> None:
     hardware, left = mcu["wires"]
     wired = [(name, chip) for name, chip in board["chips"].items() if "backend" in chip]
     # Those that ask for the hardware come before those that leave the choice to us.
-    for name, chip in [w for w in wired if w[1]["backend"]] + [
-        w for w in wired if not w[1]["backend"]
-    ]:
+    asking = [(name, chip) for name, chip in wired if chip["backend"]]
+    leaving = [(name, chip) for name, chip in wired if not chip["backend"]]
+    for name, chip in asking + leaving:
         usable = left and not (hardware == "pio" and chip["data"] > 31)
         if chip["backend"] not in ("", "viper", hardware if usable else ""):
             raise ValueError(

@@ -9,7 +9,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from ._values import Colour
 
-# One string takes a quarter of the heap that a dict would.
+# One string takes less heap than a dict would.
 COLOURS = (
     " red=f00 green=0f0 blue=00f white=fff yellow=ff0 cyan=0ff black=000 off=000 lime=0f0"
     " aqua=0ff magenta=f0f fuchsia=f0f orange=ffa500 amber=ffbf00 gold=ffd700 coral=ff7f50"
@@ -18,13 +18,17 @@ COLOURS = (
 )
 
 
+def colour_names() -> "list[str]":
+    return [entry.split("=")[0] for entry in COLOURS.split()]
+
+
 def parse_colour(name: str) -> "Colour":
     digits = name[1:]
     if name[:1] != "#":
         start = COLOURS.find(" %s=" % name)
         if start < 0 or " " in name:
-            names = [entry.split("=")[0] for entry in COLOURS.split()]
-            raise ValueError(unknown("value", name, names) + " (or 50, 4.2mA, #ff8000, red@30)")
+            problem = unknown("value", name, colour_names())
+            raise ValueError(problem + " (or 50, 4.2mA, #ff8000, red@30)")
         start += len(name) + 2
         digits = COLOURS[start : COLOURS.find(" ", start)]
     if len(digits) not in (3, 6) or digits.strip("0123456789abcdef"):

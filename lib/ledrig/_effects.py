@@ -61,20 +61,19 @@ class Glides:
         self._aim(origin, steps[0][2] if lead_ms is None else lead_ms)
 
     @micropython.viper
-    def advance(self, light, now: int) -> bool:  # type: ignore[no-untyped-def]  # noqa: ANN001
-        """Returns whether the effect is under way. In viper, because every tick runs it."""
+    def advance(self, light, now: int):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN202
+        """In viper, because every tick runs it."""
         elapsed = ((now - int(self.start) + _HALF_TICKS) & _TICKS_MASK) - _HALF_TICKS
         if elapsed >= int(self.ms):
             elapsed = int(self._move_on(light, elapsed))
         if elapsed < 0:  # over, or waiting for its chip
-            return False
+            return
         part = ratio(elapsed, self.ms)
         if self._eased:
             part = scale(scale(3 * _ONE - 2 * int(part), part), part)
         level = int(self._level) + int(scale(self._rise, part))
         if self._tinting and self._blend(light, part) or level != int(light.level):
             light.put(level)
-        return True
 
     def _aim(self, origin: "Shade | Step", ms: int) -> None:
         target = self.steps[(self._index + 1) % len(self.steps)]
@@ -167,12 +166,11 @@ def pattern(lights: "Lights", steps: "Sequence[object]", times: object) -> "str 
 
 
 def stop(lights: "Lights") -> "str | None":
-    changes: list[tuple[Light, State]] = []
+    shades = []
     for light in lights._lights:
         ramp = light.port.ramp
-        shade = ramp.present() if ramp and ramp is light.effect else light.origin()
-        changes.append((light, (shade, shade if shade[0] else light.on, None)))
-    return lights._rig._apply(changes, lights._everything)
+        shades.append((light, ramp.present() if ramp and ramp is light.effect else light.origin()))
+    return lights._hold(shades)
 
 
 def _play(

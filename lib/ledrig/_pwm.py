@@ -7,7 +7,7 @@ from machine import PWM, Pin
 
 from ._support import wait_until
 
-# A new duty takes effect within a period; on an ESP32 it has been seen to take two.
+# A new duty takes effect within a period, but the esp32 port's source warns that it may take two.
 _LATCH_US_HZ = 1_010_000 if sys.platform == "rp2" else 2_020_000
 
 

@@ -128,7 +128,6 @@ def start(rig: "Rig", lights: "list[Light]", value: object, time: object) -> "di
     state = end, end if end[0] else light.on, ramp if ramp.ms else None
     note = rig._apply([(light, state)], False)
     reply: dict[str, Any] = OrderedDict([("ms", ramp.ms), ("level", percent(end[0]))])
-    reply["ma"] = report(light)["ma"]
     if ramp.ms:
         by_led = {
             led: na if end[0] else 0
@@ -136,6 +135,8 @@ def start(rig: "Rig", lights: "list[Light]", value: object, time: object) -> "di
             for led in channel.leds
         }
         reply["ma"] = [milliamps(by_led[led]) for led in light.leds]
+    else:
+        reply["ma"] = report(light)["ma"]
     if waiting and note:
         reply["note"] = note
     return reply

@@ -78,7 +78,7 @@ def compile_source(text: str, name: str, architecture: str) -> bytes:
     with tempfile.TemporaryDirectory() as folder:
         source, target = Path(folder, "in.py"), Path(folder, "out.mpy")
         source.write_text(text, "utf-8")
-        # -O3 leaves out line numbers, which would take a tenth of the heap that code needs.
+        # -O3 leaves out line numbers, which would take heap.
         arguments = f"-march={architecture}", "-O3", "-s", name, "-o", str(target), str(source)
         process = mpy_cross.run(*arguments, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
         output = process.communicate()[0]

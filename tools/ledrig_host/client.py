@@ -47,7 +47,7 @@ class Client:
 
     def send(self, command: str) -> dict[str, Any]:
         """Run one shell command and return its reply. Raises CommandError if it is refused."""
-        reply = self._request(command, self._timeout)
+        reply = self._request(command)
         if reply is None:
             raise self._silence()
         if not reply["ok"]:
@@ -83,13 +83,13 @@ class Client:
                 return
         raise self._silence()
 
-    def _request(self, command: str, timeout: float) -> dict[str, Any] | None:
+    def _request(self, command: str) -> dict[str, Any] | None:
         request_id = next(self._ids)
         line = _encode(request_id, command)
         if len(line) > _LONGEST_LINE + 1:
             raise CommandError("the request is longer than 512 bytes; shorten the command")
         self._write(line)
-        return self._await(request_id, timeout)
+        return self._await(request_id, self._timeout)
 
     def _write(self, data: bytes) -> None:
         try:

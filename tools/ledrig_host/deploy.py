@@ -14,10 +14,7 @@ from .link import FLASH_ADVICE, find_port
 from .remote import Identity, Remote, connect
 
 _MPY_FORMAT = 0x306  # 6.3, with the minor version in the high byte
-_MPY_ARCHITECTURES = {4: "armv6m", 5: "armv6m", 6: "armv6m", 7: "armv6m", 8: "armv6m"} | {
-    10: "xtensawin",
-    11: "rv32imc",
-}
+_MPY_ARCHITECTURES = dict.fromkeys(range(4, 9), "armv6m") | {10: "xtensawin", 11: "rv32imc"}
 _START_S = 60
 
 

@@ -54,8 +54,6 @@ class ChipPort(Port):
             pin.settle()
 
     def reset(self) -> None:
-        if self.fault:
-            self.restart()
         if self._chip:
             self._chip.rearm()
 

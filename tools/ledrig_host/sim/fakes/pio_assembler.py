@@ -1,7 +1,7 @@
 """rp2.asm_pio, for the instructions that move data from a FIFO to pins."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from types import FunctionType
 from typing import Any
 
@@ -24,10 +24,10 @@ class Program:
 class _Statement:
     mnemonic: str
     operands: tuple[Any, ...]
-    delay: list[int] = field(default_factory=lambda: [0])
+    delay: int = 0
 
     def __getitem__(self, cycles: int) -> None:
-        self.delay[0] = cycles
+        self.delay = cycles
 
 
 def assemble(statements: list[tuple[str, Any, int]], **options: int) -> Program:
@@ -69,6 +69,6 @@ def asm_pio(**options: int) -> Callable[[FunctionType], Program]:
         # As on the device, the function sees none of its module's globals.
         names = {name: emitter(name) for name in MNEMONICS}
         FunctionType(source.__code__, {**OPERANDS, **names}, closure=source.__closure__)()
-        return assemble([(s.mnemonic, s.operands, s.delay[0]) for s in statements], **options)
+        return assemble([(s.mnemonic, s.operands, s.delay) for s in statements], **options)
 
     return decorate
