@@ -11,7 +11,8 @@ from pathlib import Path
 import pytest
 from greenlet import greenlet
 
-from ledrig_host.build import MAIN, compile_packages, write_tree
+from ledrig_host._build.compiler import MAIN, compile_packages
+from ledrig_host._build.tree import write_tree
 from ledrig_host.sim.device import Device
 from ledrig_host.sim.fakes.pio_assembler import MNEMONICS, OPERANDS, assemble
 

@@ -9,7 +9,8 @@ from types import SimpleNamespace
 import pytest
 import serial
 
-from ledrig_host import Client, CommandError, LinkError, NoReplyError, link
+from ledrig_host import Client, CommandError, LinkError, NoReplyError
+from ledrig_host._link import port as link
 from tool import LEDRIG, failure, ledrig
 
 

@@ -6,10 +6,11 @@ from hashlib import sha256
 import pytest
 
 from lab import as_bytes, board
-from ledrig_host import LedrigError, LinkError, deploy
-from ledrig_host.board import check_board
-from ledrig_host.build import compile_packages, device_files
-from ledrig_host.remote import Identity
+from ledrig_host import LedrigError, LinkError
+from ledrig_host._build.board import check_board
+from ledrig_host._build.compiler import compile_packages, device_files
+from ledrig_host._commands import deploy
+from ledrig_host._link.remote import Identity
 
 PICO = Identity("Raspberry Pi Pico with RP2040", (1, 28, 0), 4870)
 

@@ -1,8 +1,9 @@
 import pytest
 
 from ledrig_dev.pico import NO_IMAGE, Pico, find_image
-from ledrig_host.board import check_board
-from ledrig_host.build import device_files, write_tree
+from ledrig_host._build.board import check_board
+from ledrig_host._build.compiler import device_files
+from ledrig_host._build.tree import write_tree
 
 
 @pytest.fixture

@@ -3,8 +3,8 @@ import json
 import pytest
 
 from lab import as_bytes, board, cie, near
-from ledrig_host.board import check_board
-from ledrig_host.build import device_files
+from ledrig_host._build.board import check_board
+from ledrig_host._build.compiler import device_files
 from rig.test_levels import CURRENTS
 from variants import SAVED_FORMS
 

@@ -7,8 +7,8 @@ import pytest
 
 from lab import near
 from ledrig_dev.pico_port import serial_port
-from ledrig_host.board import check_board
-from ledrig_host.build import device_files
+from ledrig_host._build.board import check_board
+from ledrig_host._build.compiler import device_files
 from tool import ROOT, failure, ledrig, run
 
 pytestmark = [pytest.mark.pico, pytest.mark.timeout(1800)]

@@ -8,7 +8,7 @@ import pytest
 
 from lab import VERSIONS, as_bytes, board, near
 from ledrig_dev.bench import large_board
-from ledrig_host.build import ARCHITECTURES, compile_packages
+from ledrig_host._build.compiler import ARCHITECTURES, compile_packages
 from ledrig_host.resources import FIRMWARE, LIB
 from ledrig_host.sim.device import Device
 from real_device import RealDevice, make_tree, needs_micropython, run_script

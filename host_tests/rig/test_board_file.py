@@ -5,7 +5,7 @@ import random
 import pytest
 
 from lab import Lab, board, validate
-from ledrig_host.board import mcu_of
+from ledrig_host._build.board import mcu_of
 from ledrig_host.resources import BOARDS
 from variants import CLEAN, SAVED_FORMS, mutated
 

@@ -3,7 +3,7 @@ import itertools
 import pytest
 
 from lab import LIGHTS, MCU_BOARDS, VERSIONS, board, brightest, cie, near
-from ledrig_host.board import example_boards
+from ledrig_host._build.board import example_boards
 from ledrig_host.sim.models.fan5702 import PERCENT
 
 # At 100 and at 50 on the example boards, from each datasheet's table or formula.

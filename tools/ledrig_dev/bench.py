@@ -12,8 +12,9 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from ledrig_host.board import CheckedBoard, check_board
-from ledrig_host.build import compile_source, device_files, write_tree
+from ledrig_host._build.board import CheckedBoard, check_board
+from ledrig_host._build.compiler import compile_source, device_files
+from ledrig_host._build.tree import write_tree
 from ledrig_host.sim.clock import MS, US
 
 from .pico import NO_IMAGE, Pico, find_image

@@ -5,11 +5,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import partial
 
-from .board import CheckedBoard
-from .errors import CommandError, LedrigError
+from .._build.board import CheckedBoard
+from ..errors import CommandError, LedrigError
+from ..sim.bus import Frame
+from ..sim.clock import MS, SECOND
 from .session import Session
-from .sim.bus import Frame
-from .sim.clock import MS, SECOND
 
 _LONGEST = 600 * SECOND
 _UNITS_MS = {"": 1, "ms": 1, "s": 1000, "min": 60_000}

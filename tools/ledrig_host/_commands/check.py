@@ -1,11 +1,17 @@
-"""What `ledrig check` prints."""
+"""`ledrig check`: a board file's wiring, currents and warnings."""
 
+from argparse import Namespace
 from collections.abc import Iterator
 
-from .board import CheckedBoard
+from .._build.board import CheckedBoard, check_board
 
 
-def summarise(board: CheckedBoard) -> Iterator[str]:
+def run(arguments: Namespace) -> None:
+    board = check_board(arguments.board)
+    print("\n".join([*_summarise(board), *(f"warning: {text}" for text in board.warnings)]))
+
+
+def _summarise(board: CheckedBoard) -> Iterator[str]:
     wiring = board.wiring
     yield f"{board.path.name} is a valid board file for an {board.mcu}."
     yield ""

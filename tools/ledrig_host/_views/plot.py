@@ -4,8 +4,8 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from .sim.clock import SECOND
-from .trace import Recording
+from ..sim.clock import SECOND
+from .recording import Recording
 
 _RGB = (("red", "#d62728"), ("green", "#2ca02c"), ("blue", "#1f77b4"))
 _AMBER = "#d98a00"

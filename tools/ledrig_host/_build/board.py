@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from .errors import LedrigError
-from .resources import BOARDS
-from .sim.circuit import Board
-from .sim.device import Device
+from ..errors import LedrigError
+from ..resources import BOARDS
+from ..sim.circuit import Board
+from ..sim.device import Device
 
 
 @dataclass(frozen=True)

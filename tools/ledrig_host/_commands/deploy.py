@@ -1,21 +1,28 @@
-"""Installs the firmware on a board, and confirms that it answers."""
+"""`ledrig deploy`: installs the firmware on a board, and confirms that it answers."""
 
 import hashlib
 import itertools
 import sys
+from argparse import Namespace
 
 from rich.progress import track
 
-from .board import CheckedBoard, check_board, mcu_of
-from .build import PACKAGES, device_files, is_our_main
-from .client import Client
-from .errors import CommandError, LedrigError
-from .link import FLASH_ADVICE, find_port
-from .remote import Identity, Remote, connect
+from .._build.board import CheckedBoard, check_board, mcu_of
+from .._build.compiler import PACKAGES, device_files
+from .._build.tree import is_our_main
+from .._link.client import Client
+from .._link.port import FLASH_ADVICE, find_port
+from .._link.remote import Identity, Remote, connect
+from ..errors import CommandError, LedrigError
+from .boards import check_and_warn
 
 _MPY_FORMAT = 0x306  # 6.3, with the minor version in the high byte
 _MPY_ARCHITECTURES = dict.fromkeys(range(4, 9), "armv6m") | {10: "xtensawin", 11: "rv32imc"}
 _START_S = 60
+
+
+def run(arguments: Namespace) -> None:
+    deploy(check_and_warn(arguments.board), arguments.port, arguments.force)
 
 
 def deploy(board: CheckedBoard, port: str | None, force: bool) -> None:

@@ -10,8 +10,8 @@ from typing import Any
 from mpremote.transport import TransportError, TransportExecError
 from mpremote.transport_serial import SerialTransport
 
-from .errors import LedrigError, LinkError
-from .link import BAUD, FLASH_ADVICE, close_port, lost, open_port
+from ..errors import LedrigError, LinkError
+from .port import BAUD, FLASH_ADVICE, close_port, lost, open_port
 
 _CHUNK = 1536
 _HELPERS = """

@@ -10,9 +10,9 @@ from pathlib import Path
 
 import mpy_cross
 
+from ..errors import LedrigError
+from ..resources import FIRMWARE, LIB, VERSION
 from .board import CheckedBoard
-from .errors import LedrigError
-from .resources import FIRMWARE, LIB, VERSION
 
 ARCHITECTURES = {
     "rp2040": "armv6m",
@@ -23,10 +23,6 @@ ARCHITECTURES = {
 }
 PACKAGES = {"ledrig": LIB, "ledrig_shell": FIRMWARE}
 MAIN = (FIRMWARE / "main.py").read_bytes()
-
-
-def is_our_main(source: bytes) -> bool:
-    return source.replace(b"\r\n", b"\n") == MAIN.replace(b"\r\n", b"\n")
 
 
 def device_files(board: CheckedBoard, architecture: str | None = None) -> dict[str, bytes]:
@@ -85,22 +81,3 @@ def compile_source(text: str, name: str, architecture: str) -> bytes:
         if process.returncode:
             raise LedrigError(f"mpy-cross cannot compile {name}: {output.decode().strip()}")
         return target.read_bytes()
-
-
-def write_tree(files: dict[str, bytes], out: Path) -> None:
-    """Replaces an earlier build, and leaves every other file alone."""
-    try:
-        main = out / "main.py"
-        if main.exists() and not is_our_main(main.read_bytes()):
-            raise LedrigError(f"{main} is not ledrig's; build into another folder")
-        board = out / "board.json"
-        if board.exists() and not main.exists() and board.read_bytes() != files.get("board.json"):
-            raise LedrigError(f"{board} is not from a build; build into another folder")
-        for package in PACKAGES:
-            for stale in (out / "lib" / package).rglob("*.mpy"):
-                stale.unlink()
-        for name, data in files.items():
-            (out / name).parent.mkdir(parents=True, exist_ok=True)
-            (out / name).write_bytes(data)
-    except OSError as error:
-        raise LedrigError(f"cannot write {out}: {error.strerror}; choose another folder") from None

@@ -6,8 +6,8 @@ from rich.color import Color
 from rich.style import Style
 from rich.text import Text
 
-from .board import CheckedBoard
-from .sim.circuit import Circuit
+from .._build.board import CheckedBoard
+from ..sim.circuit import Circuit
 
 _WHITE = (1.0, 0.93, 0.8)
 

@@ -12,8 +12,8 @@ import time
 from types import TracebackType
 from typing import Any, NotRequired, Self, TypedDict
 
-from .errors import CommandError, NoReplyError
-from .link import close_port, find_port, lost, open_port
+from ..errors import CommandError, NoReplyError
+from .port import close_port, find_port, lost, open_port
 
 _LONGEST_LINE = 512
 _GREETING_S = 1.0

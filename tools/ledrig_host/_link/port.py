@@ -7,7 +7,7 @@ from contextlib import suppress
 import serial
 from serial.tools.list_ports import comports
 
-from .errors import LinkError
+from ..errors import LinkError
 
 BAUD = 115_200
 FLASH_ADVICE = "flash MicroPython 1.24 or later from https://micropython.org/download/"

@@ -1,11 +1,12 @@
-"""A terminal on the board's shell."""
+"""`ledrig console`: a terminal on the board's shell."""
 
 import sys
+from argparse import Namespace
 
 from serial.tools.miniterm import Miniterm
 
-from .errors import LedrigError
-from .link import close_port, find_port, lost, open_port
+from .._link.port import close_port, find_port, lost, open_port
+from ..errors import LedrigError
 
 
 class _Terminal(Miniterm):
@@ -18,10 +19,10 @@ class _Terminal(Miniterm):
             self.unplugged = True
 
 
-def run_console(port_name: str | None) -> None:
+def run(arguments: Namespace) -> None:
     if not (sys.stdin and sys.stdin.isatty()):
         raise LedrigError("console needs a terminal; to run piped commands, use ledrig send")
-    name = port_name or find_port()
+    name = arguments.port or find_port()
     port = open_port(name)
     print(f"Connected to {name}. Ctrl-] leaves, with the lights as they are.", flush=True)
     terminal = _Terminal(port, eol="cr")

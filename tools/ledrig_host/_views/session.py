@@ -2,8 +2,8 @@
 
 import time
 
-from .board import CheckedBoard
-from .sim.device import Device
+from .._build.board import CheckedBoard
+from ..sim.device import Device
 
 PROMPT = b"ledrig> "
 

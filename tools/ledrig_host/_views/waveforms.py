@@ -7,9 +7,9 @@ from typing import Any
 
 from vcd import VCDWriter
 
-from .sim.bus import Frame
-from .sim.clock import SECOND
-from .trace import Recording
+from ..sim.bus import Frame
+from ..sim.clock import SECOND
+from .recording import Recording
 
 _STEP_NS = 100  # finer would only make the viewers slower
 Edge = tuple[int, bool]

@@ -1,0 +1,1 @@
+"""From a board file to the files that go on a board."""

@@ -1,0 +1,1 @@
+"""A file a command, each with a `run(arguments)`, and what they read from the user."""

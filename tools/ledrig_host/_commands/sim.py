@@ -1,0 +1,28 @@
+"""`ledrig sim`: the firmware's shell on a simulated board."""
+
+import os
+import sys
+from argparse import Namespace
+
+from .._build.board import check_board
+from .._views.session import Session
+from ..errors import LedrigError
+from .lines import stdin_lines
+
+
+def run(arguments: Namespace) -> None:
+    session = Session(check_board(arguments.board))
+    interactive = sys.stdin and sys.stdin.isatty() and sys.stdout.isatty()
+    if os.name == "posix" and (arguments.pty or interactive):
+        from .._views import live  # noqa: PLC0415 - it needs termios, which Windows lacks
+
+        (live.run_on_pty if arguments.pty else live.run_in_terminal)(session)
+        return
+    if arguments.pty:
+        raise LedrigError("--pty needs Linux or macOS; on Windows, run it in WSL")
+    session.boot()
+    for line in stdin_lines():
+        session.catch_up()
+        print(session.reply(line), end="", flush=True)
+        if not session.device.running:
+            break

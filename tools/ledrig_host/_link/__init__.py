@@ -1,0 +1,1 @@
+"""The serial link to a board: its port, its shell and its file system."""
