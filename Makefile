@@ -30,6 +30,7 @@ test: $(VENV)/dev.done
 lint: $(VENV)/dev.done $(VENV)/stubs.done
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	PYTHONPATH=tools:lib:firmware $(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/mypy tools/ledrig_host tools/ledrig_dev
 	$(call check_device,rp2,rmt)
 	$(call check_device,esp32,pio)

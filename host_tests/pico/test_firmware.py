@@ -6,6 +6,7 @@ from lab import as_bytes, board, cie, near
 from ledrig_host._build.board import check_board
 from ledrig_host._build.compiler import device_files
 from rig.test_levels import CURRENTS
+from test_docs import examples
 from variants import SAVED_FORMS
 
 pytestmark = [pytest.mark.pico, pytest.mark.timeout(1800)]
@@ -100,8 +101,6 @@ serve(time.ticks_ms() + 300)
 
 
 def test_the_asyncio_example_of_the_manual(make_pico):
-    from test_docs import examples
-
     source = next(text for text in examples("python.md", "python") if "asyncio" in text)
     files = device_files(check_board("pico"))
     pico = make_pico({name: data for name, data in files.items() if name != "main.py"})

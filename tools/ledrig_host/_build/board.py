@@ -62,7 +62,7 @@ def check_board(name: str | Path, machine: str = "") -> CheckedBoard:
 def mcu_of(machine: str) -> str:
     """The MCU in MicroPython's name for a board, as the firmware will read it."""
     device = Device()
-    device.load("sys").implementation._machine = machine
+    device.load("sys").implementation._machine = machine  # noqa: SLF001 - MicroPython's name
     return str(device.load("ledrig._mcu").mcu())
 
 
