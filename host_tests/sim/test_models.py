@@ -1,7 +1,10 @@
 """The models are the witnesses of every other test, so each rule must be seen to fail."""
 
+import contextlib
+
 import pytest
 
+from datasheets import FAN5702_MA, FAN5702_SLOWEST, as_in_table_1
 from lab import board, validate
 from ledrig_host.sim.clock import US
 from ledrig_host.sim.device import Device
@@ -48,6 +51,42 @@ def test_a_broken_rule_is_recorded(device, source, rule):
     device.execute(source)
     device.run(5)
     assert rule in " ".join(device.circuit.broken_rules)
+
+
+@pytest.mark.parametrize(
+    ("allowed", "one_too_far", "rule"),
+    [
+        ("fan(0x30, 1)", "i2c.writeto(0x36, b'\\x30\\x01\\x02')", "more than one data byte"),
+        ("ncp(0x21)", "i2c.readfrom_into(0x38, bytearray(1))", "only receives"),
+        ("ncp(0x21, 0xB4, 0xE1)", "ncp(0xB5)", "target changed"),
+        ("ncp(0x34, 0xC1, 0xE1)", "ncp(0xC2)", "target changed"),
+        ("ncp(0x21, 0xB4, 0xE1)", "ncp(0xE1)", "triggered while it runs"),
+        ("ncp(0x21, 0xB4)", "ncp(0xE0)", "step time of zero"),
+    ],
+)
+def test_the_step_that_breaks_a_rule_records_that_rule_alone(device, allowed, one_too_far, rule):
+    device.execute(allowed)
+    assert device.circuit.broken_rules == []
+    with contextlib.suppress(OSError):  # a chip may also refuse the byte
+        device.execute(one_too_far)
+    (broken,) = device.circuit.broken_rules
+    assert rule in broken
+
+
+def test_more_than_a_chips_total_current_is_recorded():
+    device = Device(validate(board(chips__rgb__rset="48k")))
+    device.execute(SETUP + "ncp(0x3E, 0x5F, 0x7F, 0x8F)")  # 30 + 30 + 14.5 mA
+    assert device.circuit.broken_rules == []
+    device.execute("ncp(0x90)")  # 30 + 30 + 15.5 mA
+    assert device.circuit.broken_rules == ["rgb: more than 75 mA in all"]
+
+
+@pytest.mark.parametrize(("slowness", "code"), [(1, 20), (FAN5702_SLOWEST, 31)])
+def test_group_a_walks_at_the_pace_of_its_oscillator(device, slowness, code):
+    device.circuit.chips["panel"].slowness = slowness
+    device.execute("fan(0x10, 0x01); fan(0x20, 0x01); fan(0xA0, 0)")  # down from 63, 25 ms a code
+    device.run(1085)
+    assert device.circuit.ma("lcd")[0] == as_in_table_1(FAN5702_MA[code])
 
 
 @pytest.mark.parametrize(

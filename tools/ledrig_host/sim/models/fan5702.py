@@ -39,6 +39,7 @@ class FAN5702(Model):
         self.registers = dict(_DEFAULTS)
         # The datasheet leaves open whether a grouped LED obeys its own enable bit.
         self.grouped_leds_need_enable = False
+        self.slowness = 1.0  # 1.33 at the oscillator's lower limit of 0.9 MHz
         self._en = en
         self._part_ma = part_ma
         self._code_a = 63  # where group A has walked to
@@ -144,4 +145,5 @@ class FAN5702(Model):
                 self._changed()
                 self._schedule_step()
 
-        self._clock.call_at(self._clock.now + _STEP_TIME[self.registers[CONFIG] & 3], step)
+        step_time = round(_STEP_TIME[self.registers[CONFIG] & 3] * self.slowness)
+        self._clock.call_at(self._clock.now + step_time, step)
