@@ -2,15 +2,16 @@ import itertools
 
 import pytest
 
+from datasheets import FAN5702_MA, FAN5702_SLOWEST, as_in_table_1
 from lab import MCU_BOARDS, VERSIONS, brightest, near, watch
-from ledrig_host.sim.models.fan5702 import PERCENT
 
 
 @pytest.fixture
 def start(make_device, open_bus):
-    def start_(name="pico", version=(1, 28, 0), soft=False, **options):
+    def start_(name="pico", version=(1, 28, 0), soft=False, slowness=1.0, **options):
         device = make_device(name, version)
         model = device.circuit.chips["panel"]
+        model.slowness = slowness
         device.history = watch(device, model, model.currents)
         device.make = lambda: device.load("ledrig.chips.fan5702").FAN5702(
             open_bus(device, soft), device.pin("panel", "en"), **options
@@ -38,9 +39,9 @@ def test_table_1_on_each_channel(start, led, code, ma):
 
 def test_all_64_codes(start):
     _, model, chip = start()
-    for code, percent in enumerate(PERCENT):
+    for code, ma in enumerate(FAN5702_MA):
         light(chip, 5, code)
-        assert model.currents()[4] == near(percent / 5)
+        assert model.currents()[4] == as_in_table_1(ma)
 
 
 @pytest.mark.parametrize("ma", [8, 15, 20, 30])
@@ -77,6 +78,31 @@ def test_group_a_ramps_at_each_rate(start, step_ms):
     chip.set_code(1, 63, step_ms)
     device.run(31.5 * step_ms)
     assert model.currents()[0] == near(0.9626)
+
+
+def test_on_the_slowest_oscillator_group_a_is_enabled_only_once_it_has_come_down(start):
+    device, _, chip = start(slowness=FAN5702_SLOWEST)
+    light(chip, 1, 0)  # from 63, where the chip powers up
+    assert brightest(device.history) == as_in_table_1(FAN5702_MA[0])
+    light(chip, 3, 0)  # a lit chip is checked in fewer frames, whose time would hide a short wait
+    for code in (0, 31, 55):
+        light(chip, 1, 63)
+        device.run(10)
+        chip.enable(1, False)
+        device.history.clear()
+        light(chip, 1, code)
+        assert brightest(device.history) == as_in_table_1(FAN5702_MA[code])
+
+
+def test_on_the_slowest_oscillator_the_duty_rises_only_once_the_code_has_come_down(start):
+    device, _, chip = start(slowness=FAN5702_SLOWEST, pwm_hz=1000)
+    chip.set_duty(1311)  # 2 % of 20 mA
+    light(chip, 1, 63)
+    device.run(10)
+    chip.set_code(1, 23)
+    chip.set_duty(65535)
+    device.run(10)
+    assert brightest(device.history) == as_in_table_1(FAN5702_MA[23])
 
 
 @pytest.mark.parametrize("version", VERSIONS)
@@ -121,6 +147,32 @@ def test_read_back_shows_a_brown_out(start):
     model.brown_out()
     with pytest.raises(OSError, match="FAN5702 at 0x36"):
         chip.verify()
+
+
+@pytest.mark.parametrize("register", [0x10, 0x20, 0x30, 0x40, 0x50, 0x60])
+def test_read_back_shows_one_wrong_register(start, register):
+    _, model, chip = start()
+    model.registers[register] ^= 0x20
+    with pytest.raises(OSError, match="FAN5702 at 0x36"):
+        chip.verify()
+
+
+@pytest.mark.parametrize("led", [1, 3, 6])
+@pytest.mark.parametrize(("full_scale_ma", "other_lit"), [(20, False), (20, True), (8, False)])
+def test_after_an_unseen_brown_out_enable_raises_and_lights_nothing(
+    start, led, full_scale_ma, other_lit
+):
+    """A dark chip at 20 mA is the hard case: its GENERAL register reads the same after a reset."""
+    device, model, chip = start(full_scale_ma=full_scale_ma)
+    chip.set_code(led, 10)
+    chip.enable(4, other_lit)
+    device.run(10)
+    device.history.clear()
+    model.brown_out()
+    device.run(5)
+    with pytest.raises(OSError, match="FAN5702 at 0x36"):
+        chip.enable(led)
+    assert brightest(device.history) == 0
 
 
 def test_another_chip_at_its_address_is_not_taken_for_it(start):

@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from lab import Lab, board, validate
+from lab import Lab, as_bytes, board, validate
 from ledrig_host._build.board import mcu_of
 from ledrig_host.resources import BOARDS
 from variants import CLEAN, SAVED_FORMS, mutated
@@ -122,6 +122,23 @@ REFUSED = [
 def test_a_wrong_file_gets_the_place_and_the_remedy(document, message):
     with pytest.raises(ValueError, match=message):
         validate(document)
+
+
+@pytest.mark.parametrize(
+    ("chip", "lowest", "highest"),
+    [("rgb", 30_000, 200_000), ("keys", 5200, 78_000), ("boost", 20_000, 200_000)],
+)
+def test_rset_is_held_to_its_datasheets_range(make_lab, chip, lowest, highest):
+    def load(ohms):
+        device = make_lab(boot=False).device
+        device.flash.write("board.json", as_bytes(board(**{f"chips__{chip}__rset": ohms})))
+        return device.load("ledrig.rig").Rig.load()
+
+    for ohms in (lowest, highest):
+        assert load(ohms).chip(chip)["health"] != "failed"
+    for ohms in (lowest - 1, highest + 1):
+        with pytest.raises(ValueError, match=f"chips.{chip}.rset: .* {lowest} to {highest}"):
+            load(ohms)
 
 
 def test_a_file_cut_off_anywhere_is_refused():

@@ -59,3 +59,25 @@ def test_a_change_of_colour_waits_for_another_chips_slow_pwm(make_lab):
     lab.ok("set lcd 100", "set status #123", "set status red")
     lab.wait(30)
     assert max(totals) <= 15
+
+
+@pytest.mark.parametrize(
+    ("chip", "command", "ma"),
+    [("rgb", "set status yellow", 2 * 1440 / 62), ("panel", "set buttons 100", 40)],
+)
+def test_a_chip_that_has_left_the_bus_lit_still_counts(make_lab, chip, command, ma):
+    lab = make_lab(board(budget_ma=60))
+    lab.ok(command)
+    lab.circuit.unplug(chip)
+    lab.wait(2000)
+    totals = lab.watch_total()
+    assert chip in lab.ok("off all")["note"]
+    assert lab.total_ma() == near(ma)
+    lab.ok("set backlight 100")
+    lab.wait(2000)
+    assert 55 < max(totals) <= 60
+    lab.circuit.plug(chip, "main")
+    lab.wait(2000)
+    lab.ok("set backlight 100")
+    assert lab.settled("backlight") == near([20] * 3, rel=0.01)
+    assert max(totals) <= 60

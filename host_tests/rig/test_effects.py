@@ -82,6 +82,14 @@ def test_breathe_peaks_at_its_value_and_ends_dark(lab):
     assert lab.get("backlight")["effect"] is None
 
 
+def test_breathe_eases_in_and_out_of_both_ends(lab):
+    lab.ok("breathe backlight 100 20s")
+    start = lab.now
+    levels = [level_at(lab, start, ms) for ms in (1000, 2500, 7500, 9000, 11000, 17500, 19000)]
+    # 3t² - 2t³, where a straight line would give 10, 25, 75, 90, 90, 25 and 10.
+    assert levels == pytest.approx([2.8, 15.6, 84.4, 97.2, 97.2, 15.6, 2.8], abs=1)
+
+
 def test_a_pattern_glides_jumps_wraps_and_holds_its_last_value(lab):
     lab.ok("pattern backlight 10 1s 50 0 80 1s 20 1s x2")
     start = lab.now

@@ -2,6 +2,7 @@ import itertools
 
 import pytest
 
+from datasheets import FAN5702_MA, as_in_table_1
 from lab import MCU_BOARDS, VERSIONS, board, brightest, near
 
 BUSES = [board(), board("esp32"), board(i2c__main__id=None)]
@@ -75,6 +76,17 @@ def test_a_command_after_an_unseen_brown_out_does_not_flash(make_lab):
     lab.chips["panel"].brown_out()
     lab.ok("set power 10")
     assert lab.ma("buttons") == history[0][1] == [brightest(history)] * 2
+
+
+@pytest.mark.parametrize("light", ["lcd", "power", "buttons"])
+def test_on_after_an_unseen_brown_out_of_a_dark_chip_does_not_flash(make_lab, light):
+    lab = make_lab(board(chips__panel__pwm_hz=None, refresh_ms=0))
+    lab.ok(f"set {light} {FAN5702_MA[10]}mA", f"off {light}")
+    lab.chips["panel"].brown_out()
+    lab.wait(5)
+    history = lab.watch(light)
+    lab.ok(f"on {light}")
+    assert min(lab.settled(light)) == brightest(history) == as_in_table_1(FAN5702_MA[10])
 
 
 @pytest.mark.parametrize(("light", "chip"), [("lcd", "panel"), ("status", "rgb")])

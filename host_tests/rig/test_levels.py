@@ -2,9 +2,9 @@ import itertools
 
 import pytest
 
+from datasheets import FAN5702_MA, as_in_table_1
 from lab import LIGHTS, MCU_BOARDS, VERSIONS, board, brightest, cie, near
 from ledrig_host._build.board import example_boards
-from ledrig_host.sim.models.fan5702 import PERCENT
 
 # At 100 and at 50 on the example boards, from each datasheet's table or formula.
 CURRENTS = {
@@ -72,8 +72,9 @@ def test_the_lowest_level_is_lit(lab, value):
 def test_a_light_gets_the_nearest_code(lab):
     for tenths in range(1, 200, 3):
         lab.ok(f"set buttons {tenths / 10}mA")
-        nearest = min(PERCENT, key=lambda percent: abs(percent / 5 - tenths / 10)) / 5
-        assert lab.ma("buttons") == near([nearest] * 2)
+        misses = {ma: round(abs(ma - tenths / 10), 3) for ma in FAN5702_MA}
+        nearest = [ma for ma in misses if misses[ma] == min(misses.values())]  # two, if halfway
+        assert lab.ma("buttons") in [as_in_table_1([ma] * 2) for ma in nearest]
 
 
 def test_a_value_above_the_top_gives_the_limit_and_changes_nothing(lab):
@@ -155,6 +156,18 @@ def test_group_a_has_more_than_14_bits(make_lab):
 def test_the_ncp5623_spans_930_to_1(make_lab):
     low, high = sweep(make_lab(boot=False), "status", (0.001, 100))
     assert high / low == near(930)
+
+
+@pytest.mark.parametrize(("rset", "ma"), [(30_000, 24), (47_000, 720 / 47), (48_000, 30)])
+@pytest.mark.parametrize("command", ["set status red", "fade status red 1s", "ramp status red 1s"])
+def test_the_ncp5623s_top_step_is_used_only_where_it_keeps_to_30_ma(make_lab, rset, ma, command):
+    lab = make_lab(board(chips__rgb__rset=rset))
+    history = lab.watch("status")
+    lab.ok(command)
+    lab.wait(2000)
+    assert lab.ma("status") == near([ma, 0, 0])
+    assert brightest(history) == near(ma)
+    assert "at most" in lab.refused(f"set status {ma + 1:.0f}mA")
 
 
 def test_lights_that_share_the_ncp5623s_step_stay_lit_and_within_max_ma(make_lab):

@@ -1,3 +1,4 @@
+import itertools
 import json
 import zlib
 from pathlib import Path
@@ -28,6 +29,27 @@ def test_recall_fades_and_then_plays_the_effects(lab):
     lab.wait(950)
     assert (lab.ma("backlight")[0], lab.ma("torch")[0]) == near((20, 0))
     assert lab.get("torch")["effect"] == "blink"
+
+
+@pytest.mark.parametrize("power_up", [False, True])
+@pytest.mark.parametrize(
+    "effect", ["blink torch 100 100", "breathe torch 100 200", "pattern torch 0 100 100 100 0 0"]
+)
+def test_a_scene_plays_an_effect_as_many_times_as_it_was_asked(lab, effect, power_up):
+    lab.ok(f"{effect} x3")
+    lab.wait(300)  # the count starts again too, so the pass that is over is not taken off
+    lab.ok("save", "off all")
+    lab.wait(20)
+    history = lab.watch("torch")
+    if power_up:
+        lab.device.reset()
+        lab.boot()
+    else:
+        lab.ok("recall boot")
+    lab.wait(2000)
+    bright = [currents[0] > 10 for _, currents in history]
+    assert list(itertools.pairwise(bright)).count((False, True)) == 3
+    assert lab.get("torch") == {"level": 0, "ma": [0, 0], "effect": None}
 
 
 def test_a_fade_or_ramp_is_saved_as_its_end(lab):

@@ -1,5 +1,7 @@
 """The shell from outside: on the fakes under CPython, and again on a real MicroPython."""
 
+import contextlib
+import itertools
 import json
 import os
 import random
@@ -169,6 +171,37 @@ def test_ctrl_c_at_any_moment_ends_dark_with_pins_low(lab, delay_us):
     device.soft_reset()
     assert [device.mcu.owners[pin] for pin in (8, 10, 12)] == [None] * 3
     assert [lab.circuit.lines[pin].duty for pin in (6, 7, 8, 10, 12)] == [1, 0, 0, 0, 0]
+
+
+def interrupt_twice(lab, at_change):
+    """Ctrl-C, and again at that change of a chip. Returns whether there were that many."""
+    changes = []
+
+    def count():
+        changes.append(lab.now)
+        if len(changes) == at_change:
+            lab.device.serial.receive(b"\x03")
+
+    for model in lab.chips.values():
+        model.watchers.append(count)
+    with contextlib.suppress(KeyboardInterrupt):  # on a board, a traceback at the REPL
+        lab.type(b"\x03")
+        lab.wait(200)
+    return len(changes) >= at_change
+
+
+def test_a_second_ctrl_c_at_any_point_of_the_shutdown_leaves_no_light_on(make_lab):
+    for at_change in itertools.count(1):
+        lab = make_lab(board(refresh_ms=0))
+        lab.ok("set all 60")
+        lab.wait(20)
+        if not interrupt_twice(lab, at_change):
+            break
+        lab.wait(200)
+        assert not lab.device.running
+        assert lab.total_ma() == 0, at_change
+        assert [lab.circuit.lines[pin].duty for pin in (6, 7, 8, 10, 12)] == [1, 0, 0, 0, 0]
+    assert at_change > len(lab.chips)
 
 
 @pytest.mark.parametrize(("keys", "lcd"), [("\x03", 0), ("exit\r", 20)])
