@@ -1,11 +1,29 @@
 import json
+import sys
 
 import pytest
 
 from lab import as_bytes, board
-from ledrig_host.cli import main
-from tool import failure, ledrig
+from ledrig_host.cli import COMMANDS, main
+from tool import failure, ledrig, run
 from variants import SAVED_FORMS
+
+LIBRARIES = {
+    "sim": {"greenlet"},
+    "check": {"greenlet"},
+    "build": {"greenlet", "mpy_cross"},
+    "deploy": {"greenlet", "mpy_cross", "mpremote", "rich"},
+    "send": set(),
+    "console": set(),
+    "trace": {"greenlet", "matplotlib", "vcd"},
+}
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_a_command_imports_only_what_it_uses(command):
+    script = f"import sys, ledrig_host.cli, ledrig_host._commands.{command}; print(*sys.modules)"
+    loaded = set(run(sys.executable, "-c", script).split())
+    assert loaded & set().union(*LIBRARIES.values()) == LIBRARIES[command]
 
 
 def test_piped_it_prints_only_the_replies():

@@ -5,6 +5,7 @@ from hashlib import sha256
 
 import pytest
 
+from host import release
 from lab import as_bytes, board
 from ledrig_host import LedrigError, LinkError
 from ledrig_host._build.board import check_board
@@ -23,7 +24,8 @@ class Board:
         self.writes_left = 999
 
     def digests(self, paths):
-        found = [name for name in self.files if any(f"{name}/".startswith(f"{p}/") for p in paths)]
+        tops = tuple(path.removesuffix("/") + "/" for path in paths)
+        found = [name for name in self.files if f"{name}/".startswith(tops)]
         return {name: sha256(self.files[name]).digest() for name in found}
 
     def write(self, path, data):
@@ -84,6 +86,20 @@ def test_a_half_done_install_never_runs_and_is_repaired(install, writes):
     assert "main.py" not in target.files
     install(target)
     assert target.files == device_files(check_board("pico"))
+
+
+@pytest.mark.parametrize("earlier", [release.built, release.by_mip])
+def test_the_release_is_replaced_without_force(install, earlier):
+    target = Board(**earlier() | release.DROPPED | release.USERS_FILES)
+    install(target)
+    assert target.files == device_files(check_board("pico")) | release.USERS_FILES
+
+
+def test_an_empty_folder_goes_even_if_all_files_are_up_to_date(install):
+    files = device_files(check_board("pico"))
+    target = Board(**files, **{"lib/ledrig/rig/": b""})  # it would be imported for rig.mpy
+    install(target)
+    assert target.files == files
 
 
 def test_a_risc_v_pico_2_gets_its_own_code(install):

@@ -7,6 +7,7 @@ from ledrig_host.resources import LIB, VERSION
 from tool import LEDRIG, ROOT, run
 
 SOURCES = sorted(path.relative_to(LIB).as_posix() for path in LIB.rglob("*.py"))
+PACKED = {"tools/ledrig_host": "", "lib": "payload/lib", "firmware": "payload/firmware"}
 
 
 def test_package_json_lists_the_whole_library():
@@ -28,6 +29,11 @@ def test_the_manifest_freezes_the_whole_library():
 def test_the_wheel_carries_the_firmware_and_boards(tmp_path):
     run(sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT)
     zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")
+    for source, place in PACKED.items():
+        packed = tmp_path / "site/ledrig_host" / place
+        wanted = {path.relative_to(ROOT / source) for path in (ROOT / source).rglob("*.py")}
+        assert wanted
+        assert [name for name in wanted if not (packed / name).is_file()] == []
     options = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(tmp_path / "site")}}
     where = run(sys.executable, "-c", "import ledrig_host.resources as r; print(r.LIB)", **options)
     assert where.startswith(str(tmp_path))

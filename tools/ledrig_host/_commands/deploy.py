@@ -8,8 +8,8 @@ from argparse import Namespace
 from rich.progress import track
 
 from .._build.board import CheckedBoard, check_board, mcu_of
-from .._build.compiler import PACKAGES, device_files
-from .._build.tree import is_our_main
+from .._build.compiler import device_files
+from .._build.upgrade import OUR_FOLDERS, is_our_main, leftovers
 from .._link.client import Client
 from .._link.port import FLASH_ADVICE, find_port
 from .._link.remote import Identity, Remote, connect
@@ -66,7 +66,7 @@ def _architecture(identity: Identity, board: CheckedBoard) -> str:
 
 def _install(remote: Remote, files: dict[str, bytes], force: bool) -> None:
     backups = (f"main.py.bak{number or ''}" for number in itertools.count())
-    present = remote.digests(["main.py", "board.json", *(f"lib/{name}" for name in PACKAGES)])
+    present = remote.digests(["main.py", "board.json", *OUR_FOLDERS])
     if "main.py" in present and not is_our_main(remote.read("main.py")):
         if not force:
             raise LedrigError(
@@ -76,8 +76,7 @@ def _install(remote: Remote, files: dict[str, bytes], force: bool) -> None:
         remote.rename("main.py", backup)
         del present["main.py"]
         print(f"kept the old main.py as {backup}")
-    # A .py left by mip would be imported in place of its .mpy.
-    stale = [path for path in present if path not in files and path.endswith((".py", ".mpy"))]
+    stale = leftovers(present, files)
     changed = [path for path in files if present.get(path) != hashlib.sha256(files[path]).digest()]
     if not (stale or changed):
         print("all files are up to date")

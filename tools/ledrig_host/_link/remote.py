@@ -22,6 +22,7 @@ def digests(path, found):
     except OSError:
         return found
     if is_folder:
+        found[path + "/"] = b""
         for name in os.listdir(path):
             digests(path + "/" + name, found)
     else:
@@ -63,11 +64,12 @@ class Remote:
         )
 
     def digests(self, paths: list[str]) -> dict[str, bytes]:
-        """The SHA-256 of each file at or under these paths."""
+        """The SHA-256 of each file at or under these paths, and b"" for each "folder/"."""
         self._transport.exec(_HELPERS)
         self._transport.exec("found = {}")
         for path in paths:
-            output, error = self._transport.exec_raw(f"digests({path!r}, found)", timeout=120)
+            script = f"digests({path.removesuffix('/')!r}, found)"
+            output, error = self._transport.exec_raw(script, timeout=120)
             if error:
                 raise TransportExecError(output, error.decode())
         return dict(self._transport.eval("found"))
@@ -89,7 +91,9 @@ class Remote:
         self._transport.exec(f"os.rename({old!r}, {new!r})")
 
     def remove(self, path: str) -> None:
-        self._transport.exec(f"os.remove({path!r})")
+        """A file, or an empty "folder/"."""
+        function = "rmdir" if path.endswith("/") else "remove"
+        self._transport.exec(f"os.{function}({path.removesuffix('/')!r})")
 
 
 @contextmanager
