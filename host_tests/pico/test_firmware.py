@@ -5,7 +5,7 @@ import pytest
 from lab import as_bytes, board, cie, near
 from ledrig_host._build.board import check_board
 from ledrig_host._build.compiler import device_files
-from rig.test_levels import CURRENTS
+from outputs.test_levels import CURRENTS
 from test_docs import examples
 from variants import SAVED_FORMS
 

@@ -5,10 +5,13 @@ import sys
 
 import pytest
 
+from host import release
 from lab import near
 from ledrig_dev.pico_port import serial_port
 from ledrig_host._build.board import check_board
 from ledrig_host._build.compiler import device_files
+from outputs.test_levels import CURRENTS
+from pico.test_firmware import ok
 from tool import ROOT, failure, ledrig, run
 
 pytestmark = [pytest.mark.pico, pytest.mark.timeout(1800)]
@@ -18,25 +21,80 @@ def mpremote(port, *arguments):
     return run(sys.executable, "-m", "mpremote", "connect", port, *arguments)
 
 
-def test_deploy_then_send(make_pico):
-    mine = {"scenes.jsonl": (ROOT / "host_tests/fixtures/scenes_format_1.jsonl").read_bytes()}
-    mine["lib/mine.py"] = b"x = 1"
-    stale = {"lib/ledrig/old.mpy": b"", "lib/ledrig/rig.py": b"1/0", "main.py": b"# my own"}
-    pico = make_pico(mine | stale)
+def on_flash(pico):
+    """Every file, and every empty "folder/"."""
+    files, found = pico.files(), {}
+    for folder, subfolders, names in files.walk("/"):
+        prefix = f"{folder}/".lstrip("/")
+        found |= {prefix + name: files.open(prefix + name, "rb").read() for name in names}
+        if not (subfolders or names):
+            found[prefix] = b""
+    return found
+
+
+def assert_all_lights_at(pico, level):
+    pico.run(20)
+    assert set(CURRENTS) == set(pico.circuit.lights)
+    for light, expected in CURRENTS.items():
+        currents = pico.circuit.ma(light)
+        assert currents == near([expected[(100, 50).index(level)]] * len(currents)), light
+
+
+def test_deploy_over_the_release_then_send(make_pico):
+    mine = release.USERS_FILES | {
+        "scenes.jsonl": (ROOT / "host_tests/fixtures/scenes_format_1.jsonl").read_bytes()
+    }
+    pico = make_pico(release.built() | release.DROPPED | mine)
+    assert b"warning" not in pico.read_until(b"ledrig> ")
+    ok(pico, "set status white", "set all 100", "save full", "set all 50", "save", "off all")
+    saved = on_flash(pico)["scenes.jsonl"]
+    assert saved != mine["scenes.jsonl"]
+    expected = device_files(check_board("pico")) | mine | {"scenes.jsonl": saved}
     with serial_port(pico) as port:
+        mpremote(port, "exec", "open('lib/ledrig/rig.py', 'w').write('1/0')")  # as if by mip
         assert "this is an rp2040" in failure("deploy", "esp32", "--port", port)
+        output = ledrig("deploy", "pico", "--port", port)
+    assert "answers" in output
+    assert "warning" not in output
+    assert on_flash(pico) == expected
+    assert_all_lights_at(pico, 50)  # the boot scene
+
+    with serial_port(pico) as port:
+        replies = ledrig("send", "--port", port, "--timeout", 60, "scenes", "recall full", "get")
+    scenes, _, state = map(json.loads, replies.splitlines())
+    assert sorted(scenes["scenes"]) == ["boot", "full", "party"]
+    assert state["lights"]["lcd"]["level"] == 100
+    assert_all_lights_at(pico, 100)
+    assert ok(pico, "recall party", "get lcd")["lights"]["lcd"]["effect"] == "breathe"
+    assert pico.circuit.broken_rules == []
+
+
+def test_deploy_needs_force_for_someone_elses_main(make_pico):
+    files = device_files(check_board("pico"))
+    lacking = {name: data for name, data in files.items() if "ledrig_shell" not in name}
+    pico = make_pico(lacking | {"main.py": b"# my own"})
+    with serial_port(pico) as port:
         assert "--force" in failure("deploy", "pico", "--port", port)
         assert "answers" in ledrig("deploy", "pico", "--port", port, "--force")
-        replies = ledrig("send", "--port", port, "--timeout", 60, "set keypad 100", "get lcd")
-    assert json.loads(replies.splitlines()[1])["lights"]["lcd"]["level"] == 50
-    pico.run(5)
-    assert pico.circuit.ma("keypad") == near([20] * 3)
-    files = pico.files()
-    paths = [
-        f"{folder}/{name}".lstrip("/") for folder, _, names in files.walk("/") for name in names
-    ]
-    found = {path: files.open(path, "rb").read() for path in paths}
-    assert found == device_files(check_board("pico")) | mine | {"main.py.bak": b"# my own"}
+    assert on_flash(pico) == files | {"main.py.bak": b"# my own"}
+
+
+def test_mip_over_the_release(make_pico):
+    program = """
+from ledrig.rig import Rig
+rig = Rig.load()
+rig.recall("boot")
+print(rig.get("lcd")["lcd"]["level"])
+"""
+    scenes = (ROOT / "host_tests/fixtures/scenes_format_1.jsonl").read_bytes()
+    library = release.by_mip() | release.by_mip(ROOT)  # mip overwrites, and never removes
+    pico = make_pico(library | {"board.json": check_board("pico").data, "scenes.jsonl": scenes})
+    pico.run(30)
+    assert float(pico.execute(program, 60_000)) == 50
+    pico.execute("rig['status'].set('white')", 60_000)  # the scene made it orange
+    for level in (100, 50):
+        pico.execute(f"rig['all'].fade({level}, 0)", 60_000)
+        assert_all_lights_at(pico, level)
 
 
 def test_ctrl_c_lets_mpremote_in_with_the_lights_dark(make_pico):
