@@ -60,6 +60,7 @@ class Pico:
         self.received = bytearray()
         self.received_at = 0
         self.delivered_at = 0  # when the last input reached the USB controller
+        self.usb_reads = 0  # of serial input; they go on for ever if empty ones are answered
         self.connected = False
         self._input = bytearray()
         self._wanted: tuple[int, int] | None = None
@@ -122,18 +123,22 @@ class Pico:
         blocks = [self.mcu.pwm, *self.mcu.pio]
         originals = {key: block for key, block in self.mcu.peripherals.items() if block in blocks}
 
+        def report(*_: object) -> None:
+            watcher()
+            self._simulator.stop()  # or `run` would notice only after some of the host's time
+
         class Spy:
             def __init__(self, block: Any) -> None:
                 self._block = block
 
             def __getattr__(self, name: str) -> Any:
                 if name.startswith("write"):
-                    watcher()
+                    report()
                 return getattr(self._block, name)
 
         self.mcu.peripherals.update({key: Spy(block) for key, block in originals.items()})
         for bus in self.circuit.buses.values():
-            bus.watchers.append(lambda _: watcher())
+            bus.watchers.append(report)
         try:
             yield
         finally:
@@ -169,6 +174,7 @@ class Pico:
             if endpoint == 0:
                 answer_setup(endpoint, size)
             else:
+                self.usb_reads += 1
                 self._wanted = endpoint, size
                 self._deliver()
 
@@ -179,6 +185,7 @@ class Pico:
 
         def on_connect() -> None:
             self.connected = True
+            self._simulator.stop()
 
         usb.on_endpoint_read = on_read
         serial.on_serial_data, serial.on_device_connected = on_data, on_connect

@@ -1,0 +1,47 @@
+"""Compiles the emulator for this very Python, which makes it several times faster.
+
+Its wheel is built for every Python at once, which costs lookups by name at each instruction.
+The wheel holds its C files too, so the code and its cycle counts are the same.
+"""
+
+import os
+import shutil
+import subprocess
+import sys
+import sysconfig
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from importlib.metadata import version
+from pathlib import Path
+
+import rp2040py
+
+_SUFFIX = sysconfig.get_config_var("EXT_SUFFIX")  # Python tries this one before the wheel's
+_OPTIONS = "-O2", "-shared", "-fPIC", "-fwrapv", "-DNDEBUG", "-I", sysconfig.get_path("include")
+
+
+def prefer_fast_build() -> None:
+    """For processes that are spawned from now on. The build is kept in the environment."""
+    folder = Path(sys.prefix, f"rp2040py-{version('rp2040py')}-{sys.implementation.cache_tag}")
+    if not folder.exists():
+        print("Compiling the emulator for speed, which takes a minute once ...", file=sys.stderr)
+        try:
+            _build(folder)
+        except (OSError, subprocess.CalledProcessError):
+            print("That needs cc and Python's headers; going on more slowly.", file=sys.stderr)
+            return
+    sys.path.insert(0, str(folder))
+
+
+def _build(folder: Path) -> None:
+    with tempfile.TemporaryDirectory(dir=folder.parent) as scratch:
+        package = Path(scratch, "build/rp2040py")
+        shutil.copytree(Path(rp2040py.__file__).parent, package)
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+            list(pool.map(_compile, package.glob("native/*.c")))
+        package.parent.rename(folder)
+
+
+def _compile(source: Path) -> None:
+    command = "cc", *_OPTIONS, source, "-o", source.with_suffix(_SUFFIX)
+    subprocess.run(command, check=True, capture_output=True)

@@ -1,0 +1,34 @@
+"""The parts that can be asked for, each a list of jobs that need not wait for each other."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+
+from .boards import MOST_LIGHTS, Budget
+from .figures import Figure
+from .heap import driver_heap, firmware_heap, peer_heap
+from .lab import Lab
+from .shell import shell
+from .starts import slow_starts
+from .ticks import peer_steps, rig_ticks
+from .wires import frames, tinywire
+
+
+@dataclass(frozen=True)
+class Part:
+    by_budget: tuple[Callable[[Lab, Budget], Iterator[Figure]], ...] = ()
+    once: tuple[Callable[[Lab], Iterator[Figure]], ...] = ()
+
+
+_PICOZERO_HEAP = partial(peer_heap, name="picozero")
+
+PARTS = {
+    "ticks": Part((rig_ticks,), (partial(peer_steps, name="picozero"),)),
+    "scaling": Part(tuple(partial(rig_ticks, lights=count) for count in (24, MOST_LIGHTS))),
+    "shell": Part((shell,)),
+    "starts": Part((slow_starts,)),
+    "heap": Part((firmware_heap,), (_PICOZERO_HEAP,)),
+    "frozen": Part((partial(firmware_heap, frozen=True),), (_PICOZERO_HEAP,)),
+    "jled": Part(once=(partial(peer_steps, name="JLed"), partial(peer_heap, name="JLed"))),
+    "drivers": Part(once=(tinywire, frames, driver_heap)),
+}

@@ -1,0 +1,70 @@
+"""How soon the deployed shell starts, and how soon a line reaches the pins."""
+
+from collections.abc import Iterator
+
+from ..pico import Pico
+from .boards import Budget, board_file
+from .console import await_reply, command
+from .evidence import Currents, Sample, check_lit, check_moved, sample
+from .figures import Figure, ms
+from .lab import Lab, deployed
+from .starts import first_reply
+
+_CYCLE_NS = 8
+_OTHER_LINES = (
+    ("a colour", "status", "set status orange@100"),
+    ("a current", "torch", "set torch 15mA"),
+    ("JSON", "torch", '{"id": 1, "cmd": "set torch 100"}'),
+    ("`set all`", "all", "set all 100"),
+)
+
+
+def shell(lab: Lab, budget: Budget) -> Iterator[Figure]:
+    board = board_file(budget)
+    pico = lab.boot(board, deployed(board))
+    yield first_reply(pico, board, "as deployed")
+    # Each kind of line once, so that no figure includes the loading of its code.
+    command(pico, *(line for _, _, line in _OTHER_LINES))
+
+    start, cycles = pico.clock.now, pico.mcu.core.cycles
+    pico.run(2000)
+    busy = (pico.mcu.core.cycles - cycles) * _CYCLE_NS / (pico.clock.now - start)
+    yield Figure("CPU used while nothing changes", f"{busy:.2%}", Currents(board, [sample(pico)]))
+
+    def figure(kind: str, results: list[tuple[int, int, Sample]]) -> Figure:
+        firsts, lasts, samples = zip(*results, strict=True)
+        what = f"End of a `set` line to the pins, {kind}: first write; last"
+        return Figure(what, f"{ms(max(firsts))}; {ms(max(lasts))}", Currents(board, list(samples)))
+
+    levels = {light: _latency(pico, light, f"set {light} 100") for light in board["lights"]}
+    yield figure("a level, slowest light", list(levels.values()))
+    light = max(levels, key=lambda light: levels[light][1])
+    whole = _latency(pico, light, f"set {light} 100", typed=False)
+    yield figure("the same in one USB packet", [whole])
+    for kind, light, line in _OTHER_LINES:
+        yield figure(kind, [_latency(pico, light, line)])
+
+
+def _latency(pico: Pico, light: str, line: str, typed: bool = True) -> tuple[int, int, Sample]:
+    """The ns to the line's first and last write, and the currents after it.
+
+    The light starts dark, so under a budget the others have to make room before it rises.
+    """
+    command(pico, f"off {light}")
+    early, late = (line, "") if typed else ("", line)
+    pico.write(early.encode())
+    pico.run(20)
+    before = sample(pico)
+    writes: list[int] = []
+    with pico.watching_outputs(lambda: writes.append(pico.clock.now)):
+        # Start just after a periodic check, so that its writes are not taken for the line's.
+        pico.run(2000, lambda: writes)
+        pico.run(10)
+        writes.clear()
+        pico.write(late.encode() + b"\r")
+        await_reply(pico, line)
+        pico.run(20)
+    after = sample(pico)
+    check_moved([before, after], after if light == "all" else [light])
+    check_lit([after])
+    return writes[0] - pico.delivered_at, writes[-1] - pico.delivered_at, after
