@@ -8,7 +8,7 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 STUBS := 1.28.*
 
 # Type-checks the device code against one port's stubs, without the other port's backend.
-check_device = MYPYPATH=$(VENV)/stubs/$(1):lib:firmware $(BIN)/mypy --no-site-packages \
+check_device = MYPYPATH=$(VENV)/stubs/$(1):lib:firmware $(BIN)/mypy --no-site-packages --platform $(1) \
 	--custom-typeshed-dir $(VENV)/stubs/$(1) --cache-dir .mypy_cache/$(1) \
 	--exclude 'tinywire/$(2).py' lib/ledrig firmware tools/on_pico
 

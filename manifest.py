@@ -1,4 +1,4 @@
-"""Freezes the library into a MicroPython build: include("path/to/ledrig/manifest.py")."""
+"""Freezes the library and the shell into MicroPython: include("path/to/ledrig/manifest.py")."""
 
 metadata(
     description="Drivers and lights for the FAN5702, NCP5623, FAN5617 and FAN5776.",
@@ -6,3 +6,4 @@ metadata(
     license="MIT",
 )
 package("ledrig", base_path="lib")
+package("ledrig_shell", base_path="firmware")

@@ -5,6 +5,7 @@ import json
 
 import pytest
 
+from ledrig_host._build.board import check_data
 from ledrig_host.resources import BOARDS
 from ledrig_host.sim.clock import MS
 from ledrig_host.sim.device import Device
@@ -36,10 +37,7 @@ def as_bytes(document):
 
 
 def validate(document, machine=""):
-    device = Device()
-    wiring = device.load("ledrig._board").validate(as_bytes(document), machine)
-    device.load("ledrig._wiring").build(wiring)
-    return wiring
+    return check_data(as_bytes(document), machine).wiring
 
 
 def cie(level):

@@ -1,20 +1,20 @@
 """The serial shell."""
 
-from micropython import const, kbd_intr
+import os
 
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
-    from ledrig.rig import Rig
+from micropython import kbd_intr
+
+from ledrig.rig import Rig
+
+from ._dispatch import describe
+from ._loop import Shell
 
 
 def start() -> "Rig | None":
     """Load board.json, recall the boot scene, and run the shell until `exit` or Ctrl-C."""
     kbd_intr(-1)  # until the rig is whole, Ctrl-C waits in the input like any byte
     try:
-        from ._boot import boot
-
-        rig, problem = boot()
-        del boot
+        rig, problem = _boot()
         run(rig, problem)
     finally:
         kbd_intr(3)
@@ -23,6 +23,17 @@ def start() -> "Rig | None":
 
 def run(rig: "Rig | None", _problem: "str | None" = None) -> None:
     """Run the shell on a rig of your own, or go back to it from the REPL."""
-    from ._loop import Shell
-
     Shell(rig, _problem).run()
+
+
+def _boot() -> "tuple[Rig | None, str | None]":
+    """Returns the rig, and what went wrong."""
+    rig = None
+    try:
+        rig = Rig.load()
+        # Looking first spares most boards the loading of the scene store.
+        return rig, rig.recall("boot") if "scenes.jsonl" in os.listdir() else None
+    except KeyError:  # no boot scene
+        return rig, None
+    except (ValueError, OSError, MemoryError) as error:
+        return rig, describe(error)

@@ -2,7 +2,7 @@
 
 from micropython import const
 
-from ledrig import _borrow
+from ._completion import complete
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -114,7 +114,7 @@ class Editor:
 
     def _complete(self) -> None:
         line = bytes(self._line[: self._length])
-        addition, choices = _borrow("ledrig_shell._help").complete(line, self._rig)
+        addition, choices = complete(line, self._rig)
         self._type(addition)
         if choices:
             self.echo.extend(b"\r\n  " + choices + b"\r\n" + self._prompt + line)

@@ -1,17 +1,11 @@
-"""Requests from programs, and their replies. Loaded with the first one."""
+"""Requests from programs, and their replies."""
 
 import json
 
-from micropython import const
-
-from ledrig._values import quote
-
-TYPE_CHECKING = const(False)
-if TYPE_CHECKING:
-    from typing import Any
+from ledrig._values.words import quote
 
 
-def unwrap(text: str, reply: "dict[str, Any]") -> str:
+def unwrap(text: str, reply: "dict[str, object]") -> str:
     """Returns the command, and copies the id to the reply."""
     form = 'send {"id": 7, "cmd": "get lcd"}'
     try:
@@ -33,5 +27,5 @@ def unwrap(text: str, reply: "dict[str, Any]") -> str:
     return "" if command.strip()[:1] == "#" else command
 
 
-def render(reply: "dict[str, Any]") -> str:
+def render(reply: "dict[str, object]") -> str:
     return json.dumps(reply) + "\r\n"

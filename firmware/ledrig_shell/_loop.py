@@ -9,7 +9,7 @@ from micropython import const, kbd_intr
 
 from ledrig import __version__
 
-from ._commands import Commands
+from ._dispatch import Dispatcher
 from ._editor import Editor
 
 TYPE_CHECKING = const(False)
@@ -31,7 +31,7 @@ class Shell:
     def __init__(self, rig: "Rig | None", problem: "str | None") -> None:
         self._rig = rig
         self._problem = problem
-        self._commands = Commands(rig, problem)
+        self._dispatcher = Dispatcher(rig, problem)
         self._editor = Editor(_PROMPT, rig)
         self._byte = bytearray(1)
         self._stdin: Any = sys.stdin.buffer
@@ -45,7 +45,7 @@ class Shell:
         try:
             kbd_intr(_CTRL_C)
             self._greet()
-            while self._commands.running:
+            while self._dispatcher.running:
                 self._serve()
         except KeyboardInterrupt:
             if self._rig:
@@ -57,7 +57,7 @@ class Shell:
             self._write(b"\r\n")
 
     def _greet(self) -> None:
-        problems = [port.fault for port in self._rig._ports] if self._rig else []
+        problems = list(self._rig.chips().values()) if self._rig else []
         text = "ledrig %s, type help\r\n" % __version__
         for problem in [self._problem] + problems:
             if problem:
@@ -88,10 +88,10 @@ class Shell:
         editor = self._editor
         line = editor.take_line()
         # The command goes before its echo, which may have to wait for the host.
-        reply = self._commands.answer(line)
+        reply = self._dispatcher.answer(line)
         if ticks_diff(self._due, ticks_ms()) > _BUSY_MS:
             self._due = ticks_add(ticks_ms(), _BUSY_MS)
-        if line[:1] != b"{" and self._commands.running:
+        if line[:1] != b"{" and self._dispatcher.running:
             reply += _PROMPT
         self._write(editor.take_echo() + reply)
 

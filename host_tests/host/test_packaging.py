@@ -3,7 +3,7 @@ import os
 import sys
 import zipfile
 
-from ledrig_host.resources import LIB, VERSION
+from ledrig_host.resources import FIRMWARE, LIB, VERSION
 from tool import LEDRIG, ROOT, run
 
 SOURCES = sorted(path.relative_to(LIB).as_posix() for path in LIB.rglob("*.py"))
@@ -15,7 +15,7 @@ def test_package_json_lists_the_whole_library():
     assert package == {"version": VERSION, "urls": [[name, f"lib/{name}"] for name in SOURCES]}
 
 
-def test_the_manifest_freezes_the_whole_library():
+def test_the_manifest_freezes_the_whole_library_and_the_shell():
     frozen, facts = [], {}
 
     def package(name, base_path):
@@ -23,7 +23,8 @@ def test_the_manifest_freezes_the_whole_library():
         frozen.extend(path.relative_to(base).as_posix() for path in (base / name).rglob("*.py"))
 
     exec((ROOT / "manifest.py").read_text(), {"metadata": facts.update, "package": package})
-    assert (sorted(frozen), facts["version"]) == (SOURCES, VERSION)
+    shell = [f"ledrig_shell/{path.name}" for path in (FIRMWARE / "ledrig_shell").glob("*.py")]
+    assert (sorted(frozen), facts["version"]) == (SOURCES + sorted(shell), VERSION)
 
 
 def test_the_wheel_carries_the_firmware_and_boards(tmp_path):

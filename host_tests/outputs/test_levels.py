@@ -44,7 +44,7 @@ def test_a_board_loads_only_its_own_drivers_and_drops_the_validator(make_lab):
     lab.ok("set status 100")
     assert lab.ma("status") == near([1440 / 62] * 3)
     loaded = " ".join(lab.device.importer.modules)
-    for word in ("fan5", "tinywire", "_board", "_table", "_wiring"):
+    for word in ("fan5", "tinywire", "validator", "_board.section", "_board.pins", "_board.text"):
         assert word not in loaded
 
 

@@ -6,14 +6,14 @@ import random
 
 import pytest
 
+from engine.test_properties import BOARDS, play
 from lab import VERSIONS, as_bytes, board, near
 from ledrig_dev.bench import large_board
 from ledrig_host._build.compiler import ARCHITECTURES, compile_packages
 from ledrig_host.resources import FIRMWARE, LIB
 from ledrig_host.sim.device import Device
+from outputs.test_levels import CURRENTS
 from real_device import RealDevice, make_tree, needs_micropython, run_script
-from rig.test_levels import CURRENTS
-from rig.test_properties import BOARDS, play
 from variants import SAVED_FORMS, mutated
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "1"))
@@ -100,7 +100,7 @@ def test_board_files_give_the_same_result_as_on_the_host():
     tree = make_tree(b"")
     for number, data in enumerate(files):
         (tree / str(number)).write_bytes(data)
-    validate = Device().load("ledrig._board").validate
+    validate = Device().load("ledrig._board.validator").validate
     for data, result in zip(files, run_script("load_boards.py", tree, len(files)), strict=True):
         try:
             assert result == json.loads(json.dumps(validate(data))), data

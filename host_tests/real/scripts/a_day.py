@@ -7,7 +7,7 @@ import sys
 import idle_hardware
 
 rig = idle_hardware.load()
-commands = __import__("ledrig_shell._commands")._commands.Commands(rig, None)
+commands = __import__("ledrig_shell._dispatch")._dispatch.Dispatcher(rig, None)
 heap = [0] * 25
 for hour in range(25):
     for line in sys.argv[2:]:

@@ -5,7 +5,7 @@ import sys
 
 import idle_hardware
 
-validate = __import__("ledrig._board")._board.validate
+validate = __import__("ledrig._board.validator")._board.validator.validate
 print("[", end="")
 for number in range(int(sys.argv[2])):
     with open(f"{idle_hardware.tree}/{number}", "rb") as file:

@@ -9,7 +9,7 @@ import micropython
 rig = idle_hardware.load()
 shell = __import__("ledrig_shell._loop")._loop.Shell(rig, None)
 for command in sys.argv[2:]:
-    assert shell._commands.answer(command.encode()).find(b"error") < 0, command
+    assert shell._dispatcher.answer(command.encode()).find(b"error") < 0, command
 idle_hardware.Part.writes = 0
 end = idle_hardware.time.ms + 60_000
 micropython.heap_lock()

@@ -14,12 +14,12 @@ from time import sleep_us, ticks_add, ticks_diff, ticks_us
 from micropython import const
 
 from .._support import absent, check, sent, wait_until
+from ._pwm import PwmPin
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from machine import I2C, Pin, SoftI2C
 
-    from .._pwm import PwmPin
     from .._support import Ticks
 
 # Registers by their place in _ADDRESSES, which CH3 to CH6 follow at their LED's number.
@@ -39,10 +39,6 @@ _VENDOR = const(0xC0)
 _START_US = const(2000)
 _WALK_US = const(135)  # 0.1 ms a code, on an oscillator that may run 25 % slow
 _LONGEST_WALK_US = const(63 * _WALK_US)
-
-
-def _min_duty(hz: int) -> int:
-    return hz * 984 // 1000 + 8 + hz // 600  # 15 µs, and what a coarse PWM may cut off
 
 
 class FAN5702:
@@ -105,7 +101,7 @@ class FAN5702:
         if not (pwm and self._hz):
             raise ValueError("duty %r needs pwm_hz, and the chip awake" % duty_u16)
         if duty_u16 != 0:
-            check("duty", duty_u16, _min_duty(self._hz), 65535)
+            check("duty", duty_u16, self._min_duty(self._hz), 65535)
         if duty_u16 > pwm.duty and self._registers[_GENERAL] & _ENA:
             wait_until(self._arrival, _LONGEST_WALK_US)
         pwm.set(duty_u16)
@@ -118,8 +114,6 @@ class FAN5702:
         self._drive_en(1)
         self._set_general(general | _PWM if hz else general & ~_PWM)
         if hz and self._en:
-            from .._pwm import PwmPin
-
             self._pwm = PwmPin(self._en, hz)
         self._hz = hz
 
@@ -206,6 +200,10 @@ class FAN5702:
 
     deinit = shutdown
 
+    @staticmethod
+    def _min_duty(hz: int) -> int:
+        return hz * 984 // 1000 + 8 + hz // 600  # 15 µs, and what a coarse PWM may cut off
+
     def _channel(self, led: int) -> int:
         check("LED", led, 1, 6)
         return self._channels[led]
@@ -238,12 +236,12 @@ class FAN5702:
         if not rate:
             self._update(_CONFIG, config & ~_RS)  # last, or it would race to a ramp's end
             if fall > 0:
-                now = ticks_us()
-                left = ticks_diff(self._arrival, now)
-                wait = fall * _WALK_US + (left if 0 < left <= _LONGEST_WALK_US else 0)
-                self._arrival = ticks_add(
-                    now, wait if wait < _LONGEST_WALK_US else _LONGEST_WALK_US
-                )
+                wait = min(fall * _WALK_US + self._walk_left_us(), _LONGEST_WALK_US)
+                self._arrival = ticks_add(ticks_us(), wait)
+
+    def _walk_left_us(self) -> int:
+        left: int = ticks_diff(self._arrival, ticks_us())
+        return left if 0 < left <= _LONGEST_WALK_US else 0
 
     def _settle(self) -> None:
         """Wait until group A has come down to its code and duty."""

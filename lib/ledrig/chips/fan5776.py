@@ -11,8 +11,8 @@ from time import sleep_ms
 
 from micropython import const
 
-from .._pwm import PwmPin
 from .._support import check
+from ._pwm import PwmPin
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -40,9 +40,7 @@ class FAN5776:
         check("string", string, 1, 5)
         if duty_u16 != 0:
             check("duty", duty_u16, _MIN_DUTY, 65535)
-        pin = self._en13 if string < 4 else self._en45
-        if not pin:
-            raise ValueError("string %d has no EN pin" % string)
+        pin = self._pin(string)
         if duty_u16 != pin.duty:
             pin.set(duty_u16)
 
@@ -67,6 +65,12 @@ class FAN5776:
         while self._pins:
             self._pins.pop().deinit()
         self._en13 = self._en45 = None
+
+    def _pin(self, string: int) -> PwmPin:
+        pin = self._en13 if string < 4 else self._en45
+        if not pin:
+            raise ValueError("string %d has no EN pin" % string)
+        return pin
 
     def _pause(self, hz: int) -> None:
         duties = [(pin, pin.duty) for pin in self._pins]

@@ -19,9 +19,26 @@ if TYPE_CHECKING:
     from machine import Pin
 
     class _Backend(Protocol):
+        def __init__(self, pin: Pin) -> None: ...
         def send(self, word: int) -> None: ...
         def flush(self) -> None: ...
         def deinit(self) -> None: ...
+
+
+def _sender_class(backend: str) -> "type[_Backend]":
+    """A backend imports its port's own modules, so only the one in use is loaded."""
+    if backend == "viper":
+        from .viper import _Sender as Viper  # noqa: PLC0415
+
+        return Viper
+    if sys.platform == "rp2":
+        from .pio import _Sender as Pio  # noqa: PLC0415
+
+        return Pio
+    else:  # noqa: RET505 - so that the type checker reads one port's branch alone
+        from .rmt import _Sender as Rmt  # noqa: PLC0415
+
+        return Rmt
 
 
 class TinyWire:
@@ -35,10 +52,10 @@ class TinyWire:
         self.backend = backend = backend or hardware
         if backend not in (hardware, "viper"):
             raise ValueError("backend %r: this MCU has %s and viper" % (backend, hardware))
-        module = __import__("ledrig.tinywire." + backend, None, None, ("_Sender",))
+        sender = _sender_class(backend)
         pin.init(pin.OUT, value=1)
         self._pin = pin
-        self._sender: _Backend | None = module._Sender(pin)
+        self._sender: _Backend | None = sender(pin)
 
     def send(self, word: int) -> None:
         """Send a word, 0 to 31. It may still be on its way when this returns."""

@@ -18,7 +18,6 @@ class CheckedBoard:
     ranges_ma: dict[str, tuple[float, float]]  # of each light, per LED
     pins: list[tuple[str, int]]
     warnings: list[str]
-    portable: bool  # valid on every board with this MCU, with a radio or without
 
     @property
     def mcu(self) -> str:
@@ -45,66 +44,87 @@ def check_board(name: str | Path, machine: str = "") -> CheckedBoard:
             data = file.read(65536)  # enough to be refused as too large
     except OSError as error:
         raise LedrigError(f"cannot read {path}: {error.strerror}") from None
-    device = Device()
     try:
-        wiring = device.load("ledrig._board").validate(data, machine)
-        lights, ports, *_ = device.load("ledrig._wiring").build(wiring)
+        return check_data(data, machine, path)
     except ValueError as error:
         raise LedrigError(f"{path}: {error}") from None
-    ranges = {name: _range_ma(light) for name, light in lights.items()}
-    pins = device.load("ledrig._board_pins").pin_uses(wiring)
-    warnings = _pin_warnings(device, wiring, pins) + _current_warnings(device, wiring, ports)
-    radio = device.load("ledrig._board_pins").RADIO_PINS
-    portable = not (wiring["mcu"].startswith("rp") and any(pin in radio for _, pin in pins))
-    return CheckedBoard(path, data, wiring, ranges, pins, warnings, portable)
+
+
+def check_data(data: bytes, machine: str = "", path: Path = Path("board.json")) -> CheckedBoard:
+    """Raises the firmware's own ValueError."""
+    device = Device()
+    record = device.load("ledrig._board.validator").validate(data, machine)
+    installation = device.load("ledrig._control.assembly").assemble(record)
+    facts = device.load("ledrig._board.pins")
+    kind_of = device.load("ledrig._outputs.catalogue").kind_of
+    ranges = {name: _range_ma(light) for name, light in installation.lights.items()}
+    pins = facts.pin_uses(record.buses, record.chips)
+    warnings = _pin_warnings(facts, record.mcu, pins) + _current_warnings(installation, kind_of)
+    return CheckedBoard(path, data, _wiring(record, kind_of), ranges, pins, warnings)
 
 
 def mcu_of(machine: str) -> str:
     """The MCU in MicroPython's name for a board, as the firmware will read it."""
-    device = Device()
-    device.load("sys").implementation._machine = machine  # noqa: SLF001 - MicroPython's name
-    return str(device.load("ledrig._mcu").mcu())
+    return str(Device().load("ledrig._mcu").mcu(machine))
+
+
+def _wiring(record: Any, kind_of: Any) -> Board:
+    """The firmware's records, as the simulator and the views take them."""
+    chips = {}
+    for chip in record.chips:
+        settings = dict(chip.settings)
+        keys = [key for key, _ in kind_of(chip.type).pins if settings[key] is not None]
+        settings |= {"type": chip.type, "budget_ua": chip.budget_ua}
+        settings["pins"] = {key: settings[key] for key in keys}
+        chips[chip.name] = settings | ({"i2c": chip.bus} if chip.bus else {})
+    return {
+        "mcu": record.mcu,
+        "refresh_ms": record.refresh_ms,
+        "budget_ua": record.budget_ua,
+        "i2c": {bus.name: bus._asdict() for bus in record.buses},
+        "chips": chips,
+        "lights": {
+            light.name: light._asdict() | {"leds": list(light.leds)} for light in record.lights
+        },
+    }
 
 
 def _range_ma(light: Any) -> tuple[float, float]:
-    currents = []
-    for level in (1, 1 << 20, 0):
-        light.put(level)
-        light.port.fit(light.channels)
-        currents.append(max(light.port.na(channel) for channel in light.channels) / 1e6)
-    return currents[0], currents[1]
+    def brightest_ma(level: int) -> float:
+        wants = zip(light.channels, light.wants((level, light.on[1])), strict=True)
+        return float(max(light.output.nearest_na(channel, na) for channel, na in wants if na) / 1e6)
+
+    return brightest_ma(1), brightest_ma(1 << 20)
 
 
-def _pin_warnings(device: Device, wiring: Board, pins: list[tuple[str, int]]) -> list[str]:
-    facts = device.load("ledrig._board_pins")
-    mcu = facts.MCUS[wiring["mcu"]]
+def _pin_warnings(facts: Any, mcu: str, pins: list[tuple[str, int]]) -> list[str]:
     warnings = []
     for place, pin in pins:
-        if pin in mcu.get("strapping", ()):
+        if pin in facts.MCUS[mcu].strapping:
             warnings.append(f"{place}: GPIO {pin} is read at reset, and may stop the boot")
-        elif wiring["mcu"].startswith("rp") and pin in facts.RADIO_PINS:
+        elif mcu.startswith("rp") and pin in facts.RADIO_PINS:
             warnings.append(f"{place}: GPIO {pin} is not free on a Pico, and refused on a Pico W")
     return warnings
 
 
-def _current_warnings(device: Device, wiring: Board, ports: list[Any]) -> list[str]:
-    table = device.load("ledrig.chips._table").CHIPS
+def _current_warnings(installation: Any, kind_of: Any) -> list[str]:
     warnings = []
     board_ma = 0.0
-    for port in ports:
-        guaranteed = table[port.settings["type"]].get("peak_ma")
-        peak_ma = sum(port.full * len(channel.leds) for channel in port.channels) / 1e6
-        top_ma = sum(channel.top * len(channel.leds) for channel in port.channels) / 1e6
-        board_ma += min(top_ma, port.budget / 1000)
+    for chip in installation.chips:
+        output = installation.outputs[chip.name]
+        guaranteed = kind_of(chip.type).peak_ma
+        peak_ma = sum(output.full * len(channel.leds) for channel in output.channels) / 1e6
+        top_ma = sum(channel.top * len(channel.leds) for channel in output.channels) / 1e6
+        board_ma += min(top_ma, chip.budget_ua / 1000)
         if guaranteed and peak_ma > guaranteed:
             warnings.append(
-                f"chips.{port.name}: the strings peak at {peak_ma:.4g} mA together, only"
+                f"chips.{chip.name}: the strings peak at {peak_ma:.4g} mA together, only"
                 f" {guaranteed} mA is guaranteed, and PWM does not lower a peak; raise rset"
             )
-        if top_ma > port.budget / 1000:
-            warnings.append(_scaled(f"chips.{port.name}", top_ma, port.budget))
-    if wiring["budget_ua"] and board_ma > wiring["budget_ua"] / 1000:
-        warnings.append(_scaled("budget_ma", board_ma, wiring["budget_ua"]))
+        if top_ma > chip.budget_ua / 1000:
+            warnings.append(_scaled(f"chips.{chip.name}", top_ma, chip.budget_ua))
+    if installation.budget_ua and board_ma > installation.budget_ua / 1000:
+        warnings.append(_scaled("budget_ma", board_ma, installation.budget_ua))
     return warnings
 
 

@@ -25,7 +25,9 @@ def built_in_modules(mcu: Mcu, serial: Serial, flash: Flash) -> dict[str, Any]:
         "array": array,
         "asyncio": Asyncio(mcu),
         "binascii": binascii,
-        "collections": SimpleNamespace(OrderedDict=collections.OrderedDict),
+        "collections": SimpleNamespace(
+            OrderedDict=collections.OrderedDict, namedtuple=collections.namedtuple
+        ),
         "gc": SimpleNamespace(collect=lambda: None, mem_free=lambda: 0),  # there is no such heap
         "json": SimpleNamespace(loads=_loads, dumps=json.dumps),
         "machine": _machine(mcu),
@@ -41,8 +43,6 @@ def built_in_modules(mcu: Mcu, serial: Serial, flash: Flash) -> dict[str, Any]:
             stdout=serial,
         ),
         "time": Time(mcu),
-        # Device code is imported from the host's disk, so a mount has nothing to stand before.
-        "vfs": SimpleNamespace(mount=lambda *_: None, umount=lambda _: None),
     }
     if mcu.rp2:
         modules["rp2"] = SimpleNamespace(

@@ -1,0 +1,50 @@
+"""Tab completion, from the table of commands."""
+
+from micropython import const
+
+from ledrig._values.colours import named_colours
+
+from ._commands import find, names
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from ledrig.rig import Rig
+
+
+def complete(line: bytes, rig: "Rig | None") -> "tuple[bytes, bytes]":
+    """What Tab adds to a line, or else the choices to show."""
+    if not line or min(line) < 32 or max(line) > 126:
+        return b"", b""
+    text = line.decode().lower()
+    stem = text[max(text.rfind(" "), text.rfind(",")) + 1 :]
+    matches = [word for word in _candidates(text, rig) if word.startswith(stem)]
+    if not matches or stem in matches:
+        return b" ", b""  # with nothing to add, Tab is a space, as a file of commands means it
+    common = matches[0] + " "
+    for word in matches:
+        while not (word + " ").startswith(common):
+            common = common[:-1]
+    return common[len(stem) :].encode(), b"" if common != stem else " ".join(matches).encode()
+
+
+def _candidates(text: str, rig: "Rig | None") -> "list[str]":
+    words = text.split()
+    position = len(words) - (text[-1] != " ")
+    kinds: tuple[str, ...] = ("COMMAND",)
+    if position and words[0] in names():
+        kinds += find(words[0]).required + find(words[0]).optional
+    kind = kinds[position] if position < len(kinds) else ""
+    if kind == "COMMAND":
+        return names()
+    if kind == "VALUE":
+        return [name for name, _ in named_colours()]
+    if kind == "ACTION":
+        return ["pwm_hz", "reset", "sleep", "wake"]
+    if rig and kind.startswith("LIGHT"):
+        return list(rig) + ["all"]
+    if rig and kind == "NAME":
+        return list(rig.chips())
+    try:
+        return rig.scenes() if rig and kind == "SCENE" else []
+    except ValueError:  # a damaged file, which the command itself will report
+        return []

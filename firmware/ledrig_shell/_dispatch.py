@@ -1,0 +1,94 @@
+"""Runs a line, and gives its reply in the form that it came in."""
+
+from collections import OrderedDict
+
+from micropython import const
+
+from . import _json_form, _text_form
+from ._commands import COMMANDS, COUNT, MORE, find, usage
+from ._editor import LONGEST_LINE
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from ledrig.rig import Rig
+
+    from ._commands import Command
+
+
+def describe(error: BaseException) -> str:
+    if isinstance(error, MemoryError):
+        return "out of memory; use fewer lights or shorter patterns"
+    return str(error.args[-1]) if error.args else type(error).__name__
+
+
+class Dispatcher:
+    def __init__(self, rig: "Rig | None", problem: "str | None") -> None:
+        self.running = True
+        self._rig = rig
+        self._problem = problem
+
+    def answer(self, line: bytes) -> bytes:
+        """Run a line. Returns its whole reply, which is empty for a comment."""
+        from_program = line.startswith(b"{")
+        render = _json_form.render if from_program else _text_form.render
+        reply: dict[str, object] = OrderedDict([("id", None), ("ok", True)])
+        try:
+            text = _decode(line)
+            if from_program:
+                text = _json_form.unwrap(text, reply)
+            elif not text:
+                return b""
+            reply.update(self._run(text.lower()))
+            return render(reply).encode()
+        except Exception as error:  # whatever it is, the lights must carry on
+            failure = ("id", reply["id"]), ("ok", False), ("error", describe(error))
+            return render(OrderedDict(failure)).encode()
+
+    def help(self, name: "str | None" = None) -> "dict[str, str]":
+        if name is None:
+            return OrderedDict([(command.name, _summary(command)) for command in COMMANDS])
+        command = find(name)
+        example = (name + " " + command.example).strip()
+        return OrderedDict(
+            [("usage", usage(command)), ("does", command.does), ("example", example)]
+        )
+
+    def exit(self) -> None:
+        self.running = False
+
+    def _run(self, text: str) -> "dict[str, object]":
+        words = text.replace(", ", ",").split()
+        if not words:
+            return {}
+        command = find(words.pop(0))
+        name, required, optional, takes, key, _, _ = command
+        options = {}
+        if takes & COUNT and len(words) > 1 and words[-1][0] == "x":
+            count = words.pop()[1:]
+            options["times"] = count if count.strip("0123456789") else int("0" + count)
+        extra = len(words) - len(required)
+        if extra < 0 or (extra > len(optional) and not takes & MORE):
+            raise ValueError("usage: " + usage(command))
+        target: object = self
+        if name not in ("help", "exit"):
+            if self._rig is None:
+                raise ValueError(self._problem)
+            on_lights = required and required[0].startswith("LIGHT")
+            target = self._rig[words.pop(0)] if on_lights else self._rig
+        result = getattr(target, name)(*words, **options)
+        return {} if result is None else {key: result} if key else result
+
+
+def _summary(command: "Command") -> str:
+    return ("%s - %s" % (usage(command)[len(command.name) + 1 :], command.does)).lstrip(" -")
+
+
+def _decode(line: bytes) -> str:
+    if len(line) > LONGEST_LINE:
+        raise ValueError("the line is longer than 512 bytes; shorten it")
+    if line.startswith(b"\xef\xbb\xbf"):  # a file of commands may start with a byte-order mark
+        line = line[3:]
+    try:
+        return "" if line.startswith(b"#") else line.decode().strip()
+    except UnicodeError:
+        raise ValueError("the line is not UTF-8; check the terminal's baud rate") from None

@@ -1,0 +1,48 @@
+"""A checked board file, with plain numbers and every default filled in."""
+
+from collections import namedtuple
+
+from micropython import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from typing import NamedTuple
+
+    class BusRecord(NamedTuple):
+        name: str
+        id: int | None  # None is a software bus
+        sda: int
+        scl: int
+        freq: int
+
+    class ChipRecord(NamedTuple):
+        name: str
+        type: str
+        budget_ua: int
+        bus: str | None
+        settings: tuple[tuple[str, int | str | None], ...]  # the keys of its type
+        shares: str | None  # the place of another chip's pin on its PWM slice
+
+    class LightRecord(NamedTuple):
+        name: str
+        chip: str
+        leds: tuple[int, ...]
+        groups: tuple[tuple[int, ...], ...]  # its LEDs, by the setting that drives them
+        balance: tuple[int, ...]  # empty, unless it is an RGB light
+        min_na: int
+        max_na: int | None
+        linear: bool
+
+    class Board(NamedTuple):
+        mcu: str
+        refresh_ms: int
+        budget_ua: int | None
+        buses: tuple[BusRecord, ...]
+        chips: tuple[ChipRecord, ...]
+        lights: tuple[LightRecord, ...]
+
+else:
+    BusRecord = namedtuple("BusRecord", "name id sda scl freq")
+    ChipRecord = namedtuple("ChipRecord", "name type budget_ua bus settings shares")
+    LightRecord = namedtuple("LightRecord", "name chip leds groups balance min_na max_na linear")
+    Board = namedtuple("Board", "mcu refresh_ms budget_ua buses chips lights")

@@ -1,0 +1,144 @@
+"""Reads the keys of a board file as people write them, and says where one is wrong."""
+
+from collections import OrderedDict
+
+from micropython import const
+
+from .._values.words import name_problem, quote, unknown
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from collections.abc import Iterable, Sequence
+
+    from .text import Node
+
+# The two ohm signs, and the ohm sign of the Greek and DOS code pages.
+_OHMS = const(("ohms", "ohm", "\u2126", "\u03a9", "\u03c9", "\xd9", "\xf9", "\xea", "r"))
+_UNITS = const((("hz", " Hz"), ("freq", " Hz"), ("ma", " mA"), ("ms", " ms"), ("rset", " ohms")))
+
+
+class Section:
+    """One object of the file, which knows its place."""
+
+    def __init__(self, place: str, items: "Node") -> None:
+        if not isinstance(items, OrderedDict):
+            raise ValueError("%s: expected keys and values in { }" % (place[:-1] or "line 1"))
+        self.place = place
+        self.items: dict[str, Node] = items
+
+    def allow(self, keys: "Sequence[str]") -> None:
+        for key in self.items:
+            if key not in keys:
+                raise ValueError("%s: %s" % (self.place[:-1] or "top", unknown("key", key, keys)))
+
+    def has(self, key: str) -> bool:
+        return self.items.get(key) is not None
+
+    def error(self, key: str, message: str) -> ValueError:
+        return ValueError("%s%s: %s" % (self.place, key, message))
+
+    def text(self, key: str, required: bool = False) -> "str | None":
+        value = self.items.get(key)
+        if value is None and required:
+            raise self.error(key, "missing; add it")
+        if value is not None and not isinstance(value, str):
+            raise self.error(key, "expected one value, without brackets")
+        return value and value.lower()
+
+    def choice(self, key: str, choices: "Iterable[str]", default: "str | None" = None) -> str:
+        word = self.text(key, default is None)
+        for choice in choices:
+            if choice.lower() == (default if word is None else word):
+                return choice
+        raise self.error(key, unknown(key, word or "", choices))
+
+    def number(
+        self, key: str, allowed: "Sequence[float]", owner: str = "", scale: int = 1
+    ) -> "int | None":
+        """A whole count of 1 / scale. Two allowed numbers are a range, and more are choices."""
+        text = self.text(key)
+        return None if text is None else self._convert(key, text, allowed, owner, scale)
+
+    def _convert(
+        self, key: str, text: "Node", allowed: "Sequence[float]", owner: str, scale: int
+    ) -> int:
+        number = _number(key, text, scale) if isinstance(text, str) else None
+        unit = "".join(unit for suffix, unit in _UNITS if key.endswith(suffix))
+        text = str(text)
+        if number is None:
+            kind = "a number" if scale > 1 else "a whole number"
+            raise self.error(
+                key,
+                "%s is not %s%s; write it in digits" % (quote(text), kind, unit and " of" + unit),
+            )
+        if len(allowed) > 2:
+            if number not in allowed:
+                raise self.error(key, "%s is not one of %s" % (quote(text), str(allowed)[1:-1]))
+        elif not round(allowed[0] * scale) <= number <= allowed[1] * scale:
+            raise self.error(
+                key,
+                "%s is outside %s%s to %s%s"
+                % (
+                    text if len(text) < 20 and max(text) < "~" else quote(text),
+                    owner and "the %s's " % owner,
+                    allowed[0],
+                    allowed[1],
+                    unit,
+                ),
+            )
+        return number
+
+    def pin(self, key: str) -> int:
+        text = self.text(key, True) or ""
+        for prefix in ("gpio", "gp", "io", ""):
+            digits = text[len(prefix) : -2 if text.endswith(".0") else len(text)].strip()
+            if text.startswith(prefix) and digits and not digits.strip("0123456789"):
+                return int(digits[:9])
+        raise self.error(key, "%s is not a pin; give its GPIO number, such as 6" % quote(text))
+
+    def numbers(self, key: str, allowed: "Sequence[float]", owner: str, scale: int) -> "list[int]":
+        texts = self.items[key]
+        if isinstance(texts, str) and not texts.isdigit():
+            raise self.error(key, "%s is not a list; write it like [1, 2, 3]" % quote(texts))
+        listed = texts if isinstance(texts, list) else [texts]
+        return [self._convert(key, text, allowed, owner, scale) for text in listed]
+
+    def named(self, key: str) -> "list[tuple[str, Section]]":
+        items = self.items.get(key)
+        section = Section(key + ".", OrderedDict() if items is None else items)
+        for name in section.items:
+            problem = name_problem(name)
+            if problem:
+                raise self.error(key, problem)
+        return [
+            (name, Section("%s.%s." % (key, name), items)) for name, items in section.items.items()
+        ]
+
+
+def _number(key: str, text: str, scale: int) -> "int | None":
+    """Reads 48000, 4.8e4, 48k, 4k7, "48 kΩ", 0x36 and "5 mA". None unless it is exact enough."""
+    if text.isdigit() and text < ":" and len(text) < 10:
+        return int(text) * scale
+    text = text.replace(" ", "").replace("\xa0", "").lower()
+    for suffix in _OHMS if key == "rset" else ("hz" if key == "freq" else key[-2:],):
+        if text.endswith(suffix):
+            text = text[: -len(suffix)]
+    if text[:2] == "0x":
+        return (
+            int(text, 16) * scale if text[2:] and not text[2:].strip("0123456789abcdef") else None
+        )
+    sign = -1 if text[:1] == "-" else 1
+    text, has_exponent, exponent = text[sign < 0 :].partition("e")
+    head, kilo, tail = text.partition("k")
+    whole, _, fraction = (head + "." + tail if tail else head).partition(".")
+    size = exponent.lstrip("+-")
+    if not whole + fraction or (whole + fraction + size).strip("0123456789"):
+        return None
+    if len(whole + fraction) > 30 or (
+        has_exponent and not len(exponent) - 2 < len(size) in (1, 2)
+    ):
+        return None
+    power = (int(exponent) if size else 0) + (3 if kilo else 0) - len(fraction)
+    count: int = sign * int(whole + fraction) * scale * 10 ** max(power, 0)
+    divisor: int = 10 ** max(-power, 0)
+    return None if scale == 1 and count % divisor else (count + divisor // 2) // divisor

@@ -1,0 +1,166 @@
+"""Checks what a board file says."""
+
+from collections import OrderedDict
+
+from micropython import const
+
+from .._outputs.catalogue import KINDS, REQUIRED, Kind, kind_of
+from .._values.fixed import ONE
+from .pins import MCUS, check_pins
+from .records import Board, BusRecord, ChipRecord, LightRecord
+from .section import Section
+from .text import parse
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+_MOST_LIGHTS = const(64)
+
+
+def validate(data: bytes, machine: str = "") -> Board:
+    """`machine` is MicroPython's name for the board that will run this, if it is known."""
+    top = Section("", parse(data))
+    top.allow(("mcu", "refresh_ms", "budget_ma", "i2c", "chips", "lights"))
+    spelt = top.items.get("mcu")
+    if isinstance(spelt, str):
+        top.items["mcu"] = spelt.replace("-", "")
+    mcu = top.choice("mcu", sorted(MCUS))
+    refresh_ms = top.number("refresh_ms", (0, 86_400_000))
+    budget_ua = top.number("budget_ma", (0.001, 100_000), "", 1000)
+    if refresh_ms and refresh_ms < 10:
+        raise top.error("refresh_ms", "%d is too often; use 10 or more, or 0" % refresh_ms)
+    buses = tuple([_bus(name, section) for name, section in top.named("i2c")])
+    chips: dict[str, ChipRecord] = OrderedDict()
+    for name, section in _some(top, "chips"):
+        chips[name] = _chip(name, section, buses, chips)
+    lights: list[LightRecord] = []
+    for name, section in _some(top, "lights"):
+        lights.append(_light(name, section, chips, lights))
+    for chip in chips.values():
+        rule = kind_of(chip.type).rule
+        fitted = [led for light in lights if light.chip == chip.name for led in light.leds]
+        problem = rule and rule(dict(chip.settings), fitted)
+        if problem:
+            raise ValueError("chips.%s.%s" % (chip.name, problem))
+    placed = check_pins(mcu, machine, buses, tuple(chips.values()))
+    refresh_ms = 1000 if refresh_ms is None else refresh_ms
+    return Board(mcu, refresh_ms, budget_ua, buses, placed, tuple(lights))
+
+
+def _some(top: Section, key: str) -> "list[tuple[str, Section]]":
+    sections = top.named(key)
+    if not 0 < len(sections) <= _MOST_LIGHTS:
+        raise top.error(key, "there are %d; give 1 to 64" % len(sections))
+    return sections
+
+
+def _bus(name: str, section: Section) -> BusRecord:
+    section.allow(("id", "sda", "scl", "freq"))
+    number, sda, scl = section.number("id", (0, 99)), section.pin("sda"), section.pin("scl")
+    return BusRecord(name, number, sda, scl, section.number("freq", (10_000, 400_000)) or 400_000)
+
+
+def _chip(
+    name: str, section: Section, buses: "tuple[BusRecord, ...]", others: "dict[str, ChipRecord]"
+) -> ChipRecord:
+    kind = kind_of(section.choice("type", [kind.name for kind in KINDS]))
+    keys = ["type", "budget_ma"] + [entry[0] for entry in kind.pins + kind.numbers]
+    keys += ("i2c", "address") if kind.address else ()
+    keys += ("backend",) if any(use == "wire" for _, use in kind.pins) else ()
+    section.allow(keys)
+    usual_ma, most_ma = kind.total_ma
+    budget_ua = section.number("budget_ma", (0.001, most_ma), kind.name, 1000) or usual_ma * 1000
+    settings: list[tuple[str, int | str | None]] = list(_pins_and_numbers(section, kind))
+    if "backend" in keys:
+        settings.append(("backend", section.choice("backend", ("pio", "rmt", "viper", ""), "")))
+    bus = None
+    if kind.address:
+        bus = section.choice("i2c", [known.name for known in buses])
+        address = _address(section, kind)
+        settings.append(("address", address))
+        for other in others.values():
+            if other.bus == bus and ("address", address) in other.settings:
+                problem = "0x%02x is chip %s's too; move one to another bus"
+                raise section.error("address", problem % (address, other.name))
+    return ChipRecord(name, kind.name, budget_ua, bus, tuple(settings), None)
+
+
+def _pins_and_numbers(section: Section, kind: Kind) -> "Iterator[tuple[str, int | None]]":
+    for key, use in kind.pins:
+        yield key, section.pin(key) if use == "wire" or section.has(key) else None
+    for key, default, allowed in kind.numbers:
+        section.text(key, default == REQUIRED)
+        yield key, section.number(key, allowed, kind.name) if section.has(key) else default
+
+
+def _address(section: Section, kind: Kind) -> int:
+    address = section.number("address", (0, 255))
+    if address is None:
+        return kind.address or 0
+    for usual in [other.address or 0 for other in KINDS if other.output is kind.output]:
+        if address >> 1 == usual:
+            problem = "0x%02x includes the read/write bit" % address
+        elif "%d" % address == "%x" % usual:
+            problem = "%d is decimal" % address
+        else:
+            continue
+        raise section.error("address", '%s; write "0x%02x"' % (problem, usual))
+    if not 0x08 <= address <= 0x77:
+        raise section.error("address", "0x%02x is outside the 7-bit 0x08 to 0x77" % address)
+    return address
+
+
+def _light(
+    name: str, section: Section, chips: "dict[str, ChipRecord]", others: "list[LightRecord]"
+) -> LightRecord:
+    section.allow(("chip", "leds", "rgb", "min_ma", "max_ma", "curve", "balance"))
+    chip = section.choice("chip", chips)
+    linear = section.choice("curve", ("perceptual", "linear"), "perceptual") == "linear"
+    min_na = section.number("min_ma", (0, 1000), "", 1_000_000) or 0
+    max_na = section.number("max_ma", (0.000001, 1000), "", 1_000_000)
+    rgb = section.has("rgb")
+    balance = [ONE] * 3 if rgb else []
+    if rgb and section.has("leds"):
+        raise section.error("leds", "an RGB light has rgb alone; remove one of the two")
+    if section.has("balance"):
+        balance = section.numbers("balance", (0.01, 1), "", ONE)
+        if len(balance) != 3 or not rgb:
+            raise section.error("balance", "give three factors, and only beside rgb")
+    kind = kind_of(chips[chip].type)
+    neighbours = [other for other in others if other.chip == chip]
+    leds = _leds(section, "rgb" if rgb else "leds", kind, neighbours)
+    groups = tuple([(led,) for led in leds]) if rgb else _groups(kind, leds)
+    return LightRecord(name, chip, tuple(leds), groups, tuple(balance), min_na, max_na, linear)
+
+
+def _groups(kind: Kind, leds: "list[int]") -> "tuple[tuple[int, ...], ...]":
+    """A single-colour light's LEDs, by the setting that drives them."""
+    if any(led in leds for led in kind.joins):
+        return (tuple(sorted(leds)),)
+    groups = [tuple([led for led in tie if led in leds]) for tie in kind.ties]
+    return tuple([group for group in groups if group])
+
+
+def _leds(section: Section, key: str, kind: Kind, neighbours: "list[LightRecord]") -> "list[int]":
+    count = kind.outputs[-1][-1]
+    leds = list(range(1, count + 1))
+    if section.has(key):
+        leds = section.numbers(key, (1, count), kind.name, 1)
+    if not leds or len(set(leds)) < len(leds):
+        raise section.error(key, "%s must list each fitted LED once" % leds)
+    used = [output for output in kind.outputs if any(led in output for led in leds)]
+    if key == "rgb" and not len(leds) == len(used) == 3:
+        raise section.error(
+            key, "%s is not three LEDs that the %s can dim apart" % (leds, kind.name)
+        )
+    for other in neighbours:
+        for led in other.leds:
+            if led in leds:
+                problem = "LED %d is in light %s too; list each LED once"
+            elif any(led in output for output in used):
+                problem = "the chip cannot dim these apart from LED %d of %s; make them one light"
+            else:
+                continue
+            raise section.error(key, problem % (led, other.name))
+    return leds

@@ -1,0 +1,93 @@
+"""Builds the outputs and lights of a board, and checks its currents. Touches no pin."""
+
+from collections import OrderedDict
+
+from micropython import const
+
+from .._engine.engine import Engine
+from .._engine.light import Light
+from .._kernel import BOARD, Table
+from .._outputs.bus import Bus
+from .._outputs.catalogue import kind_of
+from .._outputs.output import Site
+from .._values.amounts import milliamps
+from .installation import Installation
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from .._board.records import Board, LightRecord
+    from .._outputs.output import Output
+
+
+def assemble(board: "Board") -> Installation:
+    channels = sum(len(light.groups) for light in board.lights)
+    table = Table(len(board.chips), channels, len(board.lights))
+    buses = OrderedDict([(bus.name, Bus(*bus)) for bus in board.buses])
+    outputs: dict[str, Output] = OrderedDict()
+    built = {}
+    for chip in board.chips:
+        site = Site(chip.name, board.mcu, table, buses[chip.bus] if chip.bus else None)
+        output = outputs[chip.name] = kind_of(chip.type).output()(site, **dict(chip.settings))
+        for light in board.lights:
+            if light.chip == chip.name:
+                built[light.name] = _light(light, table, output)
+        table.limit(output.row, chip.budget_ua)
+    table.limit(BOARD, board.budget_ua)
+    lights = OrderedDict([(light.name, built[light.name]) for light in board.lights])
+    engine = Engine(table, list(outputs.values()), board.refresh_ms)
+    installation = Installation(board, buses, outputs, lights, engine)
+    for output in outputs.values():
+        tune(installation, output, output.pwm_hz)
+    check_budgets(installation)
+    return installation
+
+
+def tune(installation: Installation, output: "Output", pwm_hz: "int | None") -> None:
+    """Work out each light's dimmest step, and refuse a max_ma below it."""
+    output.tune(pwm_hz)
+    for light in installation.lights_of(output):
+        light.tune()
+        dimmest = max(output.dimmest_na(channel) for channel in light.channels)
+        if dimmest > light.channels[0].top:
+            raise ValueError(
+                "lights.%s.max_ma: %s is below this light's dimmest step; give at least %s"
+                % (light.name, milliamps(light.channels[0].top), milliamps(dimmest * 101 // 100))
+            )
+
+
+def check_budgets(installation: Installation) -> None:
+    """No lit light is scaled to dark, so every budget must hold its lights' dimmest steps."""
+    total_ua = 0
+    for chip in installation.chips:
+        channels = installation.outputs[chip.name].channels
+        ua = sum(channel.load_ua(channel.floor()) for channel in channels)
+        _check_budget("chips.%s." % chip.name, chip.budget_ua, ua)
+        total_ua += ua
+    _check_budget("", installation.budget_ua, total_ua)
+
+
+def _check_budget(place: str, budget_ua: "int | None", least_ua: int) -> None:
+    if budget_ua is not None and least_ua > budget_ua:
+        raise ValueError(
+            "%sbudget_ma: %s is below the lights' dimmest steps; give at least %s"
+            % (place, budget_ua / 1000, least_ua / 1000)
+        )
+
+
+def _light(light: "LightRecord", table: Table, output: "Output") -> Light:
+    top = light.max_na or output.full
+    if top > output.full and milliamps(top) != milliamps(output.full):
+        raise ValueError(
+            "lights.%s.max_ma: %s is above the %s mA that its chip is set up for; lower it"
+            % (light.name, milliamps(top), milliamps(output.full))
+        )
+    top = min(top, output.full)
+    if light.min_na > top:
+        raise ValueError(
+            "lights.%s.min_ma: %s is above the light's top of %s mA; lower it"
+            % (light.name, milliamps(light.min_na), milliamps(top))
+        )
+    channels = [output.add_channel(leds, top, not light.balance) for leds in light.groups]
+    return Light(
+        light.name, table, output, channels, light.leds, light.balance, light.min_na, light.linear
+    )

@@ -1,0 +1,164 @@
+"""The commands that look after a board: chip, scan and info."""
+
+import gc
+import sys
+from collections import OrderedDict
+
+from micropython import const
+
+from .. import __version__
+from .._outputs.catalogue import kind_of
+from .._values.words import quote, unknown
+from .assembly import check_budgets, tune
+from .installation import refusal
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from .._board.records import ChipRecord
+    from .._outputs.output import Output
+    from .installation import Installation
+    from .report import Reply
+
+_ACTIONS = const(("sleep", "wake", "reset", "pwm_hz"))
+
+
+def info(installation: "Installation") -> "Reply":
+    reply: Reply = OrderedDict()
+    reply["version"] = __version__
+    reply["mcu"] = installation.mcu
+    reply["micropython"] = "%d.%d.%d" % sys.implementation.version[:3]
+    reply["chips"] = OrderedDict(
+        [(chip.name, _summary(installation, chip)) for chip in installation.chips]
+    )
+    gc.collect()
+    reply["free_heap"] = gc.mem_free()
+    return reply
+
+
+def scan(installation: "Installation") -> "Reply":
+    reply: Reply = OrderedDict()
+    for bus in installation.buses.values():
+        entry: Reply = OrderedDict([("found", [])])
+        try:
+            bus.free()  # on a stuck bus a scan would take seconds, or find everything
+            entry["found"] = ["0x%02x" % address for address in bus.i2c.scan()]
+        except OSError as error:
+            entry["error"] = error.args[-1]
+        expected = [
+            (chip.name, _address(chip)) for chip in installation.chips if chip.bus == bus.name
+        ]
+        entry["expected"] = OrderedDict(expected)
+        entry["missing"] = [name for name, address in expected if address not in entry["found"]]
+        reply[bus.name] = entry
+    return reply
+
+
+def chip(installation: "Installation", name: str, action: "str | None", value: object) -> "Reply":
+    records = [record for record in installation.chips if record.name == str(name).lower()]
+    if not records:
+        raise KeyError(unknown("chip", str(name), installation.outputs))
+    record = records[0]
+    output = installation.outputs[record.name]
+    if action is not None:
+        try:
+            _act(installation, record, str(action).lower(), value)
+        finally:
+            installation.engine.settle()
+    reply = _summary(installation, record)
+    if not output.fault:
+        reply["registers"] = OrderedDict(output.registers())
+    return reply
+
+
+def _address(chip: "ChipRecord") -> str:
+    return "0x%02x" % int(dict(chip.settings)["address"] or 0)
+
+
+def _summary(installation: "Installation", chip: "ChipRecord") -> "Reply":
+    output = installation.outputs[chip.name]
+    output.check()
+    installation.engine.settle()
+    summary: Reply = OrderedDict([("type", chip.type)])
+    if chip.bus:
+        summary["bus"] = chip.bus
+        summary["address"] = _address(chip)
+    for key, value in (("backend", dict(chip.settings).get("backend")), ("pwm_hz", output.pwm_hz)):
+        if value:
+            summary[key] = value
+    if output.stopped:
+        summary["health"] = "asleep"
+    elif output.fault:
+        summary["health"] = "failed"
+        summary["error"] = output.fault
+    else:
+        summary["health"] = "ok" if chip.bus else "cannot answer"
+    return summary
+
+
+def _act(installation: "Installation", chip: "ChipRecord", action: str, value: object) -> None:
+    output = installation.outputs[chip.name]
+    if action not in _ACTIONS:
+        raise ValueError(unknown("action", action, _ACTIONS))
+    if (value is None) == (action == "pwm_hz"):
+        raise ValueError("pwm_hz takes a frequency, and the other actions take nothing")
+    if action == "sleep":
+        _sleep(output)
+    elif action == "pwm_hz":
+        _retune(installation, output, _frequency(chip, output, str(value)))
+    elif output.fault:
+        output.wake()
+    elif action == "reset":
+        output.reset()
+    if output.fault and not output.asleep:
+        raise refusal(output.fault)
+
+
+def _sleep(output: "Output") -> None:
+    if not output.stopped:
+        output.prepare()
+        if output.fault or not output.stop():
+            output.restart()
+            raise refusal(output.fault or "chip %s missed that; try again" % output.name)
+    output.sleep()
+
+
+def _frequency(chip: "ChipRecord", output: "Output", text: str) -> int:
+    if not output.pwm_hz:
+        raise ValueError(
+            "chip %s has no PWM; only a pwm_hz in the board file gives one" % chip.name
+        )
+    low, high = [allowed for key, _, allowed in kind_of(chip.type).numbers if key == "pwm_hz"][0]
+    if text.strip("0123456789"):
+        raise ValueError("pwm_hz %s is not a whole number; write it like 500" % quote(text))
+    if not low <= int("0" + text) <= high:
+        raise ValueError(
+            "pwm_hz %s is outside the %s's %d to %d Hz" % (quote(text), chip.type, low, high)
+        )
+    if chip.shares:
+        raise ValueError("this PWM's slice also drives %s; move that pin" % chip.shares)
+    return int(text)
+
+
+def _retune(installation: "Installation", output: "Output", hz: int) -> None:
+    if output.fault and not output.stopped:
+        raise refusal(output.fault)
+    before = output.pwm_hz
+    try:
+        _switch(installation, output, hz)
+    except ValueError:  # its dimmest step would be too bright, and no pin has been touched
+        tune(installation, output, before)
+        raise
+    except OSError:
+        _switch(installation, output, before)
+        raise
+
+
+def _switch(installation: "Installation", output: "Output", hz: "int | None") -> None:
+    tune(installation, output, hz)
+    check_budgets(installation)
+    output.stop()
+    installation.engine.enter([(light, light.state()) for light in installation.lights_of(output)])
+    if not output.asleep:
+        output.restart()
+        if output.fault:
+            raise refusal(output.fault)

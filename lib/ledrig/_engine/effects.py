@@ -1,0 +1,79 @@
+"""Fade, blink, breathe and pattern are one thing: a list of glides, laid along the clock."""
+
+from time import ticks_add, ticks_diff
+
+from micropython import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from .._support import Ticks
+    from .._values.amounts import Shade, Step
+
+
+class Effect:
+    """Glides from `origin` to the first step in `lead_ms`, then plays the steps.
+
+    With no `lead_ms`, `origin` stands in for the first step on the first pass.
+    """
+
+    def __init__(
+        self, name: str, steps: "list[Step]", times: int, origin: "Shade", lead_ms: "int | None"
+    ) -> None:
+        self.name = name
+        self.steps = steps
+        self.times = times  # 0 is for ever
+        self.eased = name == "breathe"
+        # The present glide.
+        self.start: Ticks | None = None
+        self.source: Shade | Step = origin
+        self.ms = steps[0][2] if lead_ms is None else lead_ms
+        self._index = 0 if lead_ms is None else -1
+        self._left = times
+        self._cycle_ms = sum(step[2] for step in steps)
+
+    def begin(self, start: "Ticks") -> None:
+        self.start = start
+
+    def target(self) -> "Step":
+        return self.steps[(self._index + 1) % len(self.steps)]
+
+    def shown(self, shade: "Shade") -> "Shade":
+        """What its light shows while the glides are at `shade`."""
+        return shade
+
+    def move_on(self, now: "Ticks") -> bool:
+        """Find the glide that the clock has reached. At the end, `source` is the last step."""
+        steps = self.steps
+        start: Ticks = self.start
+        elapsed = ticks_diff(now, start)
+        while elapsed >= self.ms:
+            skipped = self.ms
+            self._index += 1
+            if self._index == len(steps):
+                self._index = 0
+                skipped += self._whole_passes(elapsed - skipped) * self._cycle_ms
+            self.source = step = steps[self._index]
+            if self._left == 1 and self._index == len(steps) - 1:
+                return False
+            elapsed -= skipped
+            # Start times only ever add up, so that a late tick causes no drift.
+            self.start = start = ticks_add(start, skipped)
+            self.ms = step[2]
+        return True
+
+    def _whole_passes(self, late_ms: int) -> int:
+        """Count off the pass that has ended, and those that a late tick has missed."""
+        passes = late_ms // self._cycle_ms
+        if self.times:
+            self._left -= 1
+            if passes >= self._left:
+                passes = self._left - 1
+            self._left -= passes
+        return passes
+
+
+class Fade(Effect):
+    """One glide, which stands for the shade that it ends on."""
+
+    def __init__(self, origin: "Shade", end: "Shade", ms: int, name: str = "fade") -> None:
+        super().__init__(name, [end + (0,)], 1, origin, ms)

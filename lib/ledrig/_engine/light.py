@@ -1,0 +1,181 @@
+"""One light: it aims the kernel at each glide, and knows what current a shade asks for."""
+
+from time import ticks_add
+
+from micropython import const
+
+from .._kernel import (
+    BALANCE,
+    CHIP,
+    EASED,
+    FLOOR_NA,
+    FROM_LEVEL,
+    FROM_PART,
+    LEAST_NA,
+    LEVEL,
+    LINEAR,
+    MOVING,
+    MS,
+    PART,
+    SPAN_NA,
+    START,
+    TINTING,
+    TO_LEVEL,
+    TO_PART,
+    Table,
+    stir,
+    white_na,
+)
+from .._values.fixed import ONE, ratio, scale
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from typing import TypeAlias
+
+    from .._outputs.channel import Channel
+    from .._outputs.output import Output
+    from .._support import Ticks
+    from .._values.amounts import Shade, Step
+    from .._values.colours import Colour
+    from .effects import Effect
+
+    State: TypeAlias = tuple[Shade, Shade, Effect | None]  # now, for `on`, and the effect
+
+
+class Light:
+    """An RGB light has a `balance`, and a channel for each of red, green and blue."""
+
+    def __init__(
+        self,
+        name: str,
+        table: Table,
+        output: "Output",
+        channels: "list[Channel]",
+        leds: "tuple[int, ...]",
+        balance: "Colour",
+        least_na: int,
+        linear: bool,
+    ) -> None:
+        self.name = name
+        self.output = output
+        self.channels = channels
+        self.leds = leds
+        self.balance = balance
+        self.on: Shade = ONE, (ONE,) * len(balance)
+        self.effect: Effect | None = None
+        self._words = words = table.words
+        self._row = row = table.add_light(channels[0].row, len(channels))
+        table.bind(row, self._move_on)
+        words[row + CHIP] = output.row
+        words[row + LEAST_NA] = least_na
+        words[row + SPAN_NA] = channels[0].top - least_na
+        words[row + LINEAR] = linear
+        for at, channel in enumerate(channels):
+            words[channel.row + BALANCE] = balance[at] if balance else ONE
+            for field in (FROM_PART, TO_PART, PART):
+                words[channel.row + field] = ONE
+
+    def shade(self) -> "Shade":
+        """Where its glides have got to."""
+        words = self._words
+        level = words[self._row + LEVEL]
+        if not self.balance:
+            return level, ()
+        return level, tuple([words[channel.row + PART] for channel in self.channels])
+
+    def shown(self) -> "Shade":
+        return self.effect.shown(self.shade()) if self.effect else self.shade()
+
+    def origin(self) -> "Shade":
+        """Where a command takes over: now, or where the light will be once its chip is free."""
+        return self.shade() if self.output.busy_ms() else self.shown()
+
+    def state(self) -> "State":
+        return self.shade(), self.on, self.effect
+
+    def enter(self, state: "State", now: "Ticks") -> None:
+        shade, self.on, effect = state
+        self.effect = effect
+        self.output.take_over(self.channels, not (shade[0] or effect))
+        if effect is None:
+            self._aim(shade, shade)
+            return
+        if effect.start is None:
+            effect.begin(ticks_add(now, self.output.busy_ms()))
+        self._aim(effect.source, effect.target())
+
+    def tune(self) -> None:
+        """Take up the channels' floors, from the next glide on."""
+        self._words[self._row + FLOOR_NA] = max(channel.floor() for channel in self.channels)
+
+    def brightest_na(self, level: int, colour: "Colour") -> int:
+        """What a lit shade asks of its brightest LED, floors apart."""
+        return scale(white_na(self._words, self._row, level), self.peak(colour))
+
+    def wants(self, shade: "Shade") -> "list[int]":
+        """What a shade would ask of each channel."""
+        level, colour = shade
+        na = level and max(self.brightest_na(level, colour), self._words[self._row + FLOOR_NA])
+        tints = [ratio(tint, self.peak(colour)) for tint in self._tints(colour)]
+        return [scale(na, tint) for tint in tints] or [na] * len(self.channels)
+
+    def level_for(self, na: int, colour: "Colour") -> int:
+        """The lowest level that gives the brightest LED this current."""
+        peak = self.peak(colour)
+        low, high = 1, ONE
+        while low < high:
+            level = (low + high) >> 1
+            if scale(white_na(self._words, self._row, level), peak) < na:
+                low = level + 1
+            else:
+                high = level
+        return low
+
+    def peak(self, colour: "Colour") -> int:
+        """A colour's brightest LED, as a part of white."""
+        return max(self._tints(colour)) if colour else ONE
+
+    def currents(self) -> "list[int]":
+        """What each LED really has."""
+        return self.by_led([self.output.real_na(channel) for channel in self.channels])
+
+    def by_led(self, by_channel: "list[int]") -> "list[int]":
+        return [
+            na
+            for led in self.leds
+            for channel, na in zip(self.channels, by_channel)
+            if led in channel.leds
+        ]
+
+    def _tints(self, colour: "Colour") -> "list[int]":
+        return [scale(part, factor) for part, factor in zip(colour, self.balance)]
+
+    def _move_on(self, now: int) -> None:
+        """The kernel's call, at the end of a glide."""
+        effect = self.effect
+        if effect is None:
+            self._words[self._row + MOVING] = 0
+        elif effect.move_on(now):
+            self._aim(effect.source, effect.target())
+        else:
+            self.effect = None
+            self._aim(effect.source, effect.source)
+            self.output.refit(self.channels)  # so that it ends as a `set` would
+
+    def _aim(self, source: "Shade | Step", target: "Shade | Step") -> None:
+        words, row, effect = self._words, self._row, self.effect
+        words[row + MOVING] = effect is not None
+        if effect is not None:
+            words[row + START] = effect.start or 0
+            words[row + MS] = effect.ms
+            words[row + EASED] = effect.eased
+        words[row + FROM_LEVEL] = source[0]
+        words[row + TO_LEVEL] = target[0]
+        # Darkness has no hue, so a glide from or to it keeps that of its lit end.
+        first = source[1] if source[0] else target[1]
+        last = target[1] if target[0] else first
+        for at in range(len(first)):
+            words[self.channels[at].row + FROM_PART] = first[at]
+            words[self.channels[at].row + TO_PART] = last[at]
+        words[row + TINTING] = 1
+        stir(words, row)

@@ -1,0 +1,150 @@
+"""The one table of chip types: each one's output, and what a board file may say about it."""
+
+from collections import namedtuple
+
+from micropython import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from collections.abc import Callable, Mapping, Sequence
+    from typing import NamedTuple
+
+    from .output import Output
+
+    class Kind(NamedTuple):
+        name: str
+        output: Callable[[], Callable[..., Output]]  # takes a site, and the settings by name
+        outputs: tuple[tuple[int, ...], ...]  # the LEDs that can be dimmed apart from the others
+        ties: tuple[tuple[int, ...], ...]  # those of a light that one setting drives
+        joins: tuple[int, ...]  # LEDs that take all others of their light into their group
+        total_ma: tuple[int, int]  # the default budget, and the highest allowed
+        peak_ma: int | None  # the guaranteed sum of peaks, where PWM does not lower them
+        address: int | None  # the default, on I²C
+        pins: tuple[tuple[str, str], ...]  # key and use: "out", "wire", or "pwm" with a pwm_hz
+        numbers: tuple[tuple[str, int | None, Sequence[int]], ...]  # key, default and allowed
+        rule: Callable[[Mapping[str, object], list[int]], str | None] | None  # of fitted LEDs
+
+else:
+    Kind = namedtuple(
+        "Kind", "name output outputs ties joins total_ma peak_ma address pins numbers rule"
+    )
+
+REQUIRED = const(-1)
+_SCALES_MA = const((8, 15, 20, 30))  # two allowed numbers are a range, and more are choices
+
+
+# Only the chips that a board has are loaded.
+
+
+def _fan5702() -> "type[Output]":
+    from .fan5702 import FAN5702Output  # noqa: PLC0415
+
+    return FAN5702Output
+
+
+def _ncp5623() -> "type[Output]":
+    from .ncp5623 import NCP5623Output  # noqa: PLC0415
+
+    return NCP5623Output
+
+
+def _fan5617() -> "type[Output]":
+    from .fan5617 import FAN5617Output  # noqa: PLC0415
+
+    return FAN5617Output
+
+
+def _fan5776() -> "type[Output]":
+    from .fan5776 import FAN5776Output  # noqa: PLC0415
+
+    return FAN5776Output
+
+
+def _fan5702_rule(chip: "Mapping[str, object]", leds: "list[int]") -> "str | None":
+    if chip["pwm_hz"] and chip["en"] is None:
+        return "pwm_hz: %s needs a pin for the PWM; add en, or remove pwm_hz" % chip["pwm_hz"]
+    if chip["full_scale_ma"] == 20 != chip["part_ma"]:
+        return (
+            "full_scale_ma: 20 needs a 20 mA part; with part_ma %s use 8, 15 or 30"
+            % (chip["part_ma"])
+        )
+    return None
+
+
+def _fan5776_rule(chip: "Mapping[str, object]", leds: "list[int]") -> "str | None":
+    for led in leds:
+        key = "en13" if led < 4 else "en45"
+        if chip[key] is None:
+            return "%s: missing, yet LED %d is in a light; add the pin, or list leds" % (key, led)
+    if chip["en13"] is None and chip["en45"] is None:
+        return "en13: missing; give en13, en45 or both"
+    return None
+
+
+def _ncp5623_kind(name: str, address: int) -> Kind:
+    return Kind(
+        name=name,
+        output=_ncp5623,
+        outputs=((1,), (2,), (3,)),
+        ties=((1,), (2,), (3,)),
+        joins=(),
+        total_ma=(75, 75),
+        peak_ma=None,
+        address=address,
+        pins=(),
+        numbers=(("rset", REQUIRED, (30_000, 200_000)),),
+        rule=None,
+    )
+
+
+KINDS = (
+    Kind(
+        name="FAN5617",
+        output=_fan5617,
+        outputs=((1, 2, 3),),
+        ties=((1, 2, 3),),
+        joins=(),
+        total_ma=(90, 90),
+        peak_ma=None,
+        address=None,
+        pins=(("data", "wire"), ("en", "out")),
+        numbers=(("rset", REQUIRED, (5200, 78_000)),),
+        rule=None,
+    ),
+    Kind(
+        name="FAN5702",
+        output=_fan5702,
+        outputs=((1, 2), (3,), (4,), (5,), (6,)),
+        ties=((3, 4), (5, 6)),
+        joins=(1, 2),
+        total_ma=(180, 180),
+        peak_ma=None,
+        address=0x36,
+        pins=(("en", "pwm"),),
+        numbers=(
+            ("pwm_hz", None, (100, 20_000)),
+            ("full_scale_ma", 20, _SCALES_MA),
+            ("part_ma", 20, _SCALES_MA),
+        ),
+        rule=_fan5702_rule,
+    ),
+    Kind(
+        name="FAN5776",
+        output=_fan5776,
+        outputs=((1, 2, 3), (4, 5)),
+        ties=((1, 2, 3), (4, 5)),
+        joins=(),
+        total_ma=(100, 125),
+        peak_ma=100,
+        address=None,
+        pins=(("en13", "pwm"), ("en45", "pwm")),
+        numbers=(("pwm_hz", 300, (100, 800)), ("rset", REQUIRED, (20_000, 200_000))),
+        rule=_fan5776_rule,
+    ),
+    _ncp5623_kind("NCP5623B", 0x38),
+    _ncp5623_kind("NCP5623C", 0x39),
+)
+
+
+def kind_of(name: str) -> Kind:
+    return [kind for kind in KINDS if kind.name == name][0]

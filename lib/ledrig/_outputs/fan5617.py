@@ -1,0 +1,66 @@
+"""The FAN5617 in units of current. A channel's code is its TinyWire word."""
+
+from machine import Pin
+from micropython import const
+
+from ..chips.fan5617 import FAN5617
+from ..tinywire import TinyWire
+from .output import Output, Site
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from .channel import Channel
+
+
+class FAN5617Output(Output):
+    def __init__(self, site: Site, data: int, en: "int | None", rset: int, backend: str) -> None:
+        super().__init__(site)
+        self.full = 156_000_000_000 // rset
+        self._wiring = data, en, backend
+        self._chip: FAN5617 | None = None
+        self._wire: TinyWire | None = None
+
+    def registers(self) -> "list[tuple[str, int]]":
+        return [("code", channel.code()) for channel in self.channels]
+
+    def floor_na(self, channel: "Channel") -> int:
+        return self._na(1)
+
+    def _fit(self, channel: "Channel", na: int, cap: int) -> int:
+        full = self.full
+        steps = (na * 32 + (full >> 1)) // full  # word N gives N + 1 of 32 steps
+        most = (cap * 32 + 31) // full
+        if not na or most < 2:
+            return 0
+        return max(min(steps, most) - 1, 1)
+
+    def _na(self, code: int) -> int:
+        return self.full * (code + 1) >> 5 if code else 0
+
+    def _show(self, channel: "Channel", na: int, cap: int) -> int:
+        code = self._fit(channel, na, cap)
+        if self._chip is not None and self._wire is not None:
+            self._chip.set_code(code)
+            if code < channel.code():
+                self._wire.flush()  # a word is too short to be worth a lag
+        channel.stand(code, self._na(code and code - 1), self._na(code), self._na(code + 1))
+        return 0
+
+    def _start(self) -> None:
+        if self._chip:
+            self._chip.set_code(0)
+            self._verify()
+        else:
+            data, en, backend = self._wiring
+            en_pin = None if en is None else Pin(en, Pin.OUT, value=0)
+            self._wire = TinyWire(Pin(data), backend)
+            self._chip = FAN5617(self._wire, en_pin)
+
+    def _stop(self) -> None:
+        if self._chip:
+            self._chip.deinit()
+            self._chip = None
+
+    def _verify(self) -> None:
+        if self._chip is not None:
+            self._chip.refresh()

@@ -1,0 +1,227 @@
+"""The FAN5702 in units of current. A channel's code is `chip's code << 16 | duty`."""
+
+from machine import Pin
+from micropython import const
+
+from .._kernel import NEVER
+from .._values.fixed import ratio, scale
+from ..chips._pwm import PwmPin, duty_grain
+from ..chips.fan5702 import FAN5702
+from .output import Site
+from .ramp import Ramp
+from .ramping import RampingOutput
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from .channel import Channel
+
+_STEADY = const(0xFFFF)
+_REGISTERS = const((
+    ("general", 0x10), ("config", 0x20), ("cha", 0xA0),
+    ("ch3", 0x30), ("ch4", 0x40), ("ch5", 0x50), ("ch6", 0x60),
+))  # fmt: skip
+# Table 1: each code's share of full scale, in thousandths of a percent.
+_SHARES = const((
+    125, 188, 249, 312, 374, 438, 499, 560, 622, 692, 750, 810, 875, 938, 1004, 1124,
+    1250, 1375, 1499, 1625, 1750, 1881, 2063, 2249, 2438, 2687, 2939, 3186, 3562, 3936,
+    4310, 4813, 5314, 5936, 6565, 7313, 8059, 8938, 9876, 10874, 12005, 13253, 14618,
+    16124, 17881, 19875, 22121, 24621, 27376, 30373, 33623, 37124, 40873, 44875, 49124,
+    53624, 58375, 63378, 68625, 74122, 79874, 85873, 92373, 100000,
+))  # fmt: skip
+
+
+class _Driver(FAN5702):
+    @classmethod
+    def min_duty(cls, hz: int) -> int:
+        return cls._min_duty(hz)
+
+    def pin(self) -> "PwmPin | None":
+        return self._pwm
+
+    def lag_us(self) -> int:
+        """How long group A may take to come down to its code and duty."""
+        return max(self._walk_left_us(), self._pwm.latch_us if self._pwm else 0)
+
+
+class FAN5702Output(RampingOutput):
+    """Its ramp walks group A's code at full duty, and a new code ends that at once."""
+
+    ramps = "group A"
+
+    def __init__(
+        self,
+        site: Site,
+        address: int,
+        en: "int | None",
+        pwm_hz: "int | None",
+        full_scale_ma: int,
+        part_ma: int,
+    ) -> None:
+        super().__init__(site)
+        self.pwm_hz = pwm_hz
+        self._mcu = site.mcu
+        self._wiring = address, en, full_scale_ma, part_ma
+        self._unit = full_scale_ma * 10
+        self.full = self._code_na(63)
+        self._chip: _Driver | None = None
+        self._chip_hz = pwm_hz
+        self._dimmed: Channel | None = None  # group A, if EN has a PWM
+
+    def registers(self) -> "list[tuple[str, str]]":
+        chip = self._chip
+        return [(name, "0x%02x" % chip.read(at)) for name, at in _REGISTERS] if chip else []
+
+    def floor_na(self, channel: "Channel") -> int:
+        return self._na(self._least if channel is self._dimmed else _STEADY)
+
+    def tune(self, pwm_hz: "int | None") -> None:
+        for channel in self.channels:
+            if pwm_hz and channel.leds[0] < 3:
+                self._dimmed = channel
+                self._grain = grain = duty_grain(self._mcu, pwm_hz)
+                self._least = _Driver.min_duty(pwm_hz) + grain - 1 & -grain
+                self._guard = 2 + pwm_hz // 900  # what a PWM's rounding may add to one duty of two
+                code = self._nearest_code(channel.top, channel.top, 0)
+                self._top_code = code + (self._code_na(code) < channel.top)
+        super().tune(pwm_hz)
+
+    def moves_with(self, channels: "list[Channel]") -> "list[Channel]":
+        return channels if len(channels) == 1 and channels[0].leds[0] < 3 else []
+
+    def plan(
+        self, highs: "dict[Channel, tuple[int, int]]", low_na: int, rising: bool, ms: int
+    ) -> "Ramp | None":
+        ((channel, (high_na, cap)),) = highs.items()
+        high = self._nearest_code(high_na, cap, 0)
+        low = max(0, self._nearest_code(low_na, cap, 0))
+        steps = high - low
+        if steps <= 0:
+            return None
+        step_ms = min((25, 50, 100), key=lambda step_ms: abs(step_ms * steps - ms))
+        first, last = (low, high) if rising else (high, low)
+        return Ramp({channel: _STEADY}, first, last, step_ms)
+
+    def _fit(self, channel: "Channel", na: int, cap: int) -> int:
+        if channel is self._dimmed:
+            return self._code_and_duty(na) if na and cap >= channel.floor() else 0
+        code = self._nearest_code(na, cap, channel.code() >> 16)
+        return code << 16 | _STEADY if code >= 0 else 0
+
+    def _na(self, code: int) -> int:
+        na, duty = _SHARES[code >> 16] * self._unit, code & _STEADY
+        return na if duty == _STEADY else scale(na, duty << 4)
+
+    def _code_na(self, code: int) -> int:
+        share: int = _SHARES[code]
+        return share * self._unit
+
+    def _nearest_code(self, na: int, cap: int, code: int) -> int:
+        """The nearest within `cap`, or -1 for dark. A fade is never far from its last code."""
+        na, cap = na * 2 // self._unit, cap // self._unit
+        while code < 63 and _SHARES[code] + _SHARES[code + 1] < na and _SHARES[code + 1] <= cap:
+            code += 1
+        while code and (_SHARES[code] > cap or _SHARES[code - 1] + _SHARES[code] >= na):
+            code -= 1
+        return code if na >= _SHARES[0] <= cap else -1
+
+    def _code_and_duty(self, na: int) -> int:
+        """Dim by duty alone, which needs no bus, and lower the code only at the shortest pulse."""
+        code = self._top_code
+        duty = ratio(na, _SHARES[code] * self._unit) >> 4
+        if duty < self._least and code:
+            top, code = code, 0
+            for stride in (32, 16, 8, 4, 2, 1):
+                trial = code + stride
+                if trial < top and ratio(na, _SHARES[trial] * self._unit) >> 4 >= self._least:
+                    code = trial
+            duty = ratio(na, _SHARES[code] * self._unit) >> 4
+            # Stay clear below the next code's dimmest, so that more level is never less light.
+            most = self._least * (_SHARES[code + 1] * 1024 // _SHARES[code]) // 1024 - self._guard
+            if duty > most:
+                duty = most
+        duty &= -self._grain
+        if duty < self._least:
+            duty = self._least
+        return code << 16 | (duty if duty < _STEADY else _STEADY)
+
+    def _show(self, channel: "Channel", na: int, cap: int) -> int:
+        chip, ramp = self._chip, self.ramp
+        if chip is None:
+            return 0
+        if ramp is not None and channel in ramp.fines:
+            if not ramp.begun:
+                self._begin(ramp)
+            return 0
+        group_a = channel.leds[0] < 3
+        kept = group_a and channel.keeps(self._na(channel.code()))
+        code = channel.code() if kept else self._fit(channel, na, cap)
+        self._write(chip, channel, code)
+        step, pin = code >> 16, chip.pin() if channel is self._dimmed else None
+        if kept or not code:
+            channel.stand_once(code)
+        elif pin is None:
+            unit = self._unit
+            below = _SHARES[step - 1] * unit if step else 0
+            above = _SHARES[step + 1] * unit if step < 63 else NEVER
+            channel.stand(code, below, _SHARES[step] * unit, above)
+        elif step == self._top_code:
+            low = self._na(step << 16 | self._least + 2 * self._grain) + 1
+            channel.lend(code, pin, low, self._code_na(step), self._grain)
+        else:
+            channel.stand_once(code)
+        return chip.lag_us() if group_a else 0
+
+    def _write(self, chip: _Driver, channel: "Channel", code: int) -> None:
+        led, duty = channel.leds[0], code & _STEADY
+        if not duty:
+            chip.enable(led, False)
+            return
+        lit = channel.known and channel.code()
+        pin = chip.pin() if channel is self._dimmed else None
+        if pin is not None and duty < pin.duty:  # whichever falls goes first
+            chip.set_duty(duty)
+        if not lit or code >> 16 != lit >> 16:
+            chip.set_code(led, code >> 16)
+        if pin is not None and duty > pin.duty:
+            chip.set_duty(duty)
+        if not lit:
+            chip.enable(led)
+
+    def _trigger(self, ramp: Ramp) -> None:
+        (channel,) = ramp.fines
+        if self._chip:
+            channel.known = False
+            self._write(self._chip, channel, ramp.code(channel, ramp.first))
+            self._chip.set_code(1, ramp.last, ramp.step_ms)
+            ramp.begun = True
+
+    def _start(self) -> None:
+        if self.ramp and self.ramp.begun:
+            self._end_ramp()
+        if self._chip and self._chip_hz == self.pwm_hz:
+            self._chip.wake()
+        elif self.bus:
+            address, en, full_scale_ma, part_ma = self._wiring
+            self._chip = _Driver(
+                self.bus.i2c,
+                None if en is None else Pin(en),
+                address,
+                full_scale_ma=full_scale_ma,
+                part_ma=part_ma,
+                pwm_hz=self.pwm_hz,
+            )
+            self._chip_hz = self.pwm_hz
+        groups = [channel.leds for channel in self.channels]
+        group_a = [led for leds in groups if leds[0] < 3 for led in leds]
+        if self._chip:
+            self._chip.set_grouping(tuple(group_a), (3, 4) in groups, (5, 6) in groups)
+
+    def _stop(self) -> None:
+        if self.ramp:
+            self._end_ramp()
+        if self._chip:
+            self._chip.shutdown()
+
+    def _verify(self) -> None:
+        if self._chip is not None:
+            self._chip.verify()

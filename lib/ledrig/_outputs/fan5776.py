@@ -1,0 +1,88 @@
+"""The FAN5776 in units of current. A channel's code is its duty."""
+
+from machine import Pin
+from micropython import const
+
+from .._values.fixed import ratio, scale
+from ..chips._pwm import PwmPin, duty_grain
+from ..chips.fan5776 import FAN5776
+from .output import Output, Site
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from .channel import Channel
+
+_MIN_DUTY = const(264)
+_STEADY = const(0xFFFF)
+
+
+class _Driver(FAN5776):
+    def pin(self, string: int) -> PwmPin:
+        return self._pin(string)
+
+
+class FAN5776Output(Output):
+    pwm_hz: int
+
+    def __init__(
+        self, site: Site, en13: "int | None", en45: "int | None", pwm_hz: int, rset: int
+    ) -> None:
+        super().__init__(site)
+        self.full = 500_000_000_000 // rset
+        self.pwm_hz = pwm_hz
+        self._mcu = site.mcu
+        self._gpios = en13, en45
+        self._chip: _Driver | None = None
+
+    def registers(self) -> "list[tuple[str, int]]":
+        return [
+            ("duty13" if channel.leds[0] < 4 else "duty45", channel.code())
+            for channel in self.channels
+        ]
+
+    def floor_na(self, channel: "Channel") -> int:
+        return self._na(_MIN_DUTY)
+
+    def tune(self, pwm_hz: "int | None") -> None:
+        super().tune(pwm_hz)
+        self._grain = duty_grain(self._mcu, self.pwm_hz)
+
+    def reset(self) -> None:
+        if self._chip:
+            self._forget()
+            self._chip.shutdown()
+            self._chip.rearm()
+        self.restart()
+
+    def _fit(self, channel: "Channel", na: int, cap: int) -> int:
+        if not na or cap < channel.floor():
+            return 0
+        duty = ratio(na, self.full) >> 4 & -self._grain
+        return _MIN_DUTY if duty < _MIN_DUTY else duty if duty < _STEADY else _STEADY
+
+    def _na(self, code: int) -> int:
+        return self.full if code == _STEADY else scale(self.full, code << 4)
+
+    def _show(self, channel: "Channel", na: int, cap: int) -> int:
+        if self._chip is None:
+            return 0
+        duty, before = self._fit(channel, na, cap), channel.code()
+        self._chip.set_duty(channel.leds[0], duty)
+        pin = self._chip.pin(channel.leds[0])
+        if duty:
+            channel.lend(duty, pin, self._na(_MIN_DUTY + self._grain), self.full, self._grain)
+        else:
+            channel.stand_once(0)
+        return pin.latch_us if duty < before else 0
+
+    def _start(self) -> None:
+        if self._chip:
+            self._chip.shutdown()
+        else:
+            en13, en45 = (None if gpio is None else Pin(gpio) for gpio in self._gpios)
+            self._chip = _Driver(en13, en45, self.pwm_hz)
+
+    def _stop(self) -> None:
+        if self._chip:
+            self._chip.deinit()
+            self._chip = None

@@ -1,0 +1,251 @@
+"""What every chip's output shares: sending, health and recovery."""
+
+from micropython import const
+
+from .._kernel import ASLEEP, CAP, GIVEN, LONGEST_LAG_US, STALE, WAITING, Table, touch
+from .channel import Channel
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from collections.abc import Iterable, Sequence
+
+    from .bus import Bus
+
+
+class Site:
+    """Where a chip sits."""
+
+    def __init__(self, name: str, mcu: str, table: Table, bus: "Bus | None") -> None:
+        self.name = name
+        self.mcu = mcu
+        self.table = table
+        self.bus = bus
+
+
+class Output:
+    """Adapts one chip's driver. Nothing touches a pin before `restart`."""
+
+    full: int  # the most that the chip can give an LED
+    pwm_hz: "int | None" = None
+
+    def __init__(self, site: Site) -> None:
+        self.name = site.name
+        self.bus = site.bus
+        self.row = site.table.add_chip()
+        self.channels: list[Channel] = []
+        self.fault: str | None = None  # why the chip cannot be driven
+        self.stopped = True
+        self.asleep = False
+        self._table = site.table
+        self._lost_na: dict[Channel, int] | None = None
+        site.table.bind(self.row, self._send)
+
+    # What each chip supplies.
+
+    def registers(self) -> "Sequence[tuple[str, object]]":
+        raise NotImplementedError
+
+    def floor_na(self, channel: Channel) -> int:
+        raise NotImplementedError
+
+    def _fit(self, channel: Channel, na: int, cap: int) -> int:
+        """The code nearest to `na` that is not above `cap`."""
+        raise NotImplementedError
+
+    def _na(self, code: int) -> int:
+        raise NotImplementedError
+
+    def _show(self, channel: Channel, na: int, cap: int) -> int:
+        """Choose and write a code. Returns how long a fall may take to show, in µs."""
+        raise NotImplementedError
+
+    def _start(self) -> None:
+        """Bring the chip up from any state, dark."""
+        raise NotImplementedError
+
+    def _stop(self) -> None:
+        raise NotImplementedError
+
+    def _verify(self) -> None:
+        """Put the chip right without a flicker, or raise OSError."""
+
+    def busy_ms(self) -> int:
+        """How long until the chip takes new currents."""
+        return 0
+
+    def tune(self, pwm_hz: "int | None") -> None:
+        """Work the floors out for a PWM frequency, which the next start takes up."""
+        self.pwm_hz = pwm_hz
+        for channel in self.channels:
+            channel.set_floor(self.floor_na(channel))
+
+    def dimmest_na(self, channel: Channel) -> int:
+        """Its dimmest step while the chip's other channels are at their brightest."""
+        return channel.floor()
+
+    # What they share.
+
+    def add_channel(self, leds: "tuple[int, ...]", top: int, stays_lit: bool) -> Channel:
+        """A channel that is a mere part of a mixture need not stay lit: it may round to dark."""
+        channel = Channel(
+            self._table, self._table.add_channel(self.row, len(leds), top), leds, top
+        )
+        self.channels.append(channel)
+        return channel
+
+    def real_na(self, channel: Channel) -> int:
+        return self._na(channel.code())
+
+    def nearest_na(self, channel: Channel, na: int) -> int:
+        """What a channel would give for `na`, alone and without a budget."""
+        return self._na(self._fit(channel, na, channel.top))
+
+    def take_over(self, channels: "list[Channel]", dark: bool) -> None:
+        """A command has new currents for these channels. If `dark`, it wants them out now."""
+        self.refit(channels)
+
+    def refit(self, channels: "Iterable[Channel]") -> None:
+        for channel in channels:
+            channel.reopen()
+        touch(self._table.words, self.row)
+
+    def prepare(self) -> None:
+        """Before a command: take up a chip that was absent or stopped."""
+        if self.fault is None:
+            if self.bus is not None and self.bus.stuck():
+                self._recover()
+        elif not self.asleep:
+            self.restart()
+
+    def check(self) -> None:
+        """The periodic check."""
+        if self.stopped:
+            return
+        self.prepare()
+        if not self.fault:
+            try:
+                self._verify()
+            except OSError:
+                self._recover()
+
+    def restart(self) -> None:
+        """Start the chip afresh, and send it what its channels are given."""
+        self.stopped = started = False
+        self._forget()
+        try:
+            if self.bus:
+                self.bus.free()
+            self._start()
+            started = True
+            self._show_stale()
+            self.fault = self._lost_na = None
+            self._reserve()
+        except (OSError, ValueError, RuntimeError) as error:  # the last two: no PWM is free
+            self.fault = "chip %s: %s" % (self.name, error.args[-1])
+            if self.bus:
+                self.fault += " on bus %s; check its wiring and address with scan" % self.bus.name
+            self._lose(started)
+
+    def stop(self) -> bool:
+        """Switch the chip off and rest its pins, until `restart`. Returns whether it answered."""
+        if not self.stopped:
+            self.stopped = True
+            self.abandon()
+            try:
+                self._stop()
+            except OSError:
+                return False
+            for channel in self.channels:
+                channel.stand_once(0)
+                channel.keep(False)
+        return True
+
+    def abandon(self) -> None:
+        """Send nothing more until `restart`."""
+        self.fault = "chip %s is stopped" % self.name
+        self._forget()
+
+    def reset(self) -> None:
+        self.stop()
+        self.restart()
+
+    def sleep(self) -> None:
+        """Keep a stopped chip so, and leave its share of the budgets to the others."""
+        self._set_asleep(True)
+        self.fault = "chip %s is asleep; use chip %s wake" % (self.name, self.name)
+
+    def wake(self) -> None:
+        self._set_asleep(False)
+        self.restart()
+
+    def _set_asleep(self, asleep: bool) -> None:
+        self.asleep = asleep
+        self._table.words[self.row + ASLEEP] = asleep
+        touch(self._table.words, self.row)
+
+    def _send(self, lag_us: int) -> int:
+        """The kernel's call. Returns the longer of `lag_us` and the lag of this chip's falls."""
+        if self.fault is not None:
+            return lag_us
+        try:
+            own_us = self._show_stale()
+        except OSError:
+            self._resend()
+            return LONGEST_LAG_US
+        return own_us if own_us > lag_us else lag_us
+
+    def _show_stale(self) -> int:
+        words = self._table.words
+        longest_us = 0
+        for channel in self.channels:
+            row = channel.row
+            if words[row + STALE]:
+                channel.reopen()
+                lag_us = self._show(channel, words[row + GIVEN], words[row + CAP])
+                if lag_us > longest_us:
+                    longest_us = lag_us
+        return longest_us
+
+    def _resend(self) -> None:
+        """One more try first: a restart would blink the lights for a single glitch."""
+        try:
+            if self.bus:
+                self.bus.free()
+            self._show_stale()
+        except OSError:
+            self._lose(True)
+            self.restart()
+
+    def _recover(self) -> None:
+        try:
+            if self.bus:
+                self.bus.free()
+            self._verify()
+        except OSError:
+            self.restart()
+
+    def _forget(self) -> None:
+        for channel in self.channels:
+            channel.reopen()
+            channel.known = False
+
+    def _lose(self, sending: bool) -> None:
+        """A chip that has left the bus may still be lit, by its last code or one half sent."""
+        self._forget()
+        self._lost_na = lost = self._lost_na or {}
+        for channel in self.channels:
+            sent = channel.given() if sending else 0
+            lost[channel] = max(lost.get(channel, 0), self._na(channel.code()), sent)
+        self._reserve()
+
+    def _held_na(self, channel: Channel) -> int:
+        return self._lost_na[channel] if self._lost_na else 0
+
+    def _reserve(self) -> None:
+        """Tell the budgets what the chip may draw whatever it is told."""
+        for channel in self.channels:
+            na = self._held_na(channel)
+            if na != channel.held():
+                channel.hold(na)
+                touch(self._table.words, self.row)
+                self._table.words[WAITING] = 1  # the shares that were just made are out of date

@@ -1,0 +1,1 @@
+"""Levels, currents, colours and times: parsing, printing and fixed point."""
