@@ -1,4 +1,4 @@
-"""Tab completion, from the table of commands."""
+"""Tab completion, from the table of commands. Loaded at the first Tab."""
 
 from micropython import const
 

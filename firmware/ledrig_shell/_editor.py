@@ -2,8 +2,6 @@
 
 from micropython import const
 
-from ._completion import complete
-
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from ledrig.rig import Rig
@@ -113,6 +111,8 @@ class Editor:
             self.feed(byte)
 
     def _complete(self) -> None:
+        from ._completion import complete  # noqa: PLC0415
+
         line = bytes(self._line[: self._length])
         addition, choices = complete(line, self._rig)
         self._type(addition)

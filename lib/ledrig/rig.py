@@ -14,10 +14,10 @@ from time import ticks_add, ticks_diff, ticks_ms
 from micropython import const
 
 from . import _board
-from ._control import service
 from ._control.assembly import assemble
 from ._control.lights import Lights
 from ._control.report import report
+from ._kernel import tick
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
     from ._control.report import Reply
     from ._control.scenes import Scenes
+    from ._control.service import Service
 
 _BUSY_MS = const(10)
 _IDLE_MS = const(30)
@@ -39,8 +40,9 @@ class Rig:
         except ValueError as error:
             raise ValueError("%s: %s" % (path, error)) from None
         self._folder = path[: path.rfind("/") + 1]
-        self._engine = self._installation.engine
-        self._engine.start()
+        engine = self._installation.engine
+        self._board, self._calls = engine.board, engine.calls
+        engine.start()
 
     @classmethod
     def load(cls, path: str = "board.json") -> "Rig":
@@ -59,7 +61,7 @@ class Rig:
 
     def tick(self) -> bool:
         """Move effects on and check the chips. Returns whether an effect still runs."""
-        return self._engine.tick()
+        return tick(self._board, self._calls)
 
     async def run(self) -> None:
         """Tick for ever, 100 times a second while an effect runs."""
@@ -95,17 +97,22 @@ class Rig:
         self, name: str, action: "str | None" = None, value: "int | str | None" = None
     ) -> "Reply":
         """A chip's health and registers, after "sleep", "wake", "reset" or "pwm_hz", N."""
-        return service.chip(self._installation, name, action, value)
+        return self._service().chip(name, action, value)
 
     def scan(self) -> "Reply":
-        return service.scan(self._installation)
+        return self._service().scan()
 
     def info(self) -> "Reply":
-        return service.info(self._installation)
+        return self._service().info()
 
     def deinit(self) -> None:
         """Go dark and put every pin at rest. A later command starts its chip again."""
         self._installation.shut_down()
+
+    def _service(self) -> "Service":
+        from ._control.service import Service  # noqa: PLC0415
+
+        return Service(self._installation)
 
     def _scenes(self) -> "Scenes":
         from ._control.scenes import Scenes  # noqa: PLC0415

@@ -6,11 +6,18 @@ import sys
 import idle_hardware
 
 validate = __import__("ledrig._board.validator")._board.validator.validate
+
+
+def plain(value):
+    """MicroPython's json would print a named tuple as it prints its repr."""
+    return [plain(item) for item in value] if isinstance(value, tuple) else value
+
+
 print("[", end="")
 for number in range(int(sys.argv[2])):
     with open(f"{idle_hardware.tree}/{number}", "rb") as file:
         try:
-            result = validate(file.read())
+            result = plain(validate(file.read()))
         except ValueError as error:
             result = str(error)
     print("," * (number > 0), json.dumps(result))

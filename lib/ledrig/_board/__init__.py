@@ -4,16 +4,21 @@ import sys
 
 from micropython import const
 
+from .. import __version__
 from .._mcu import MACHINE, mcu
 from .records import Board
 
 MOST_BYTES = const(16384)
-_VALIDATOR = const(("validator", "section", "pins", "text"))
+_VALIDATOR = const(("built", "validator", "section", "pins", "text"))
 
 
 def load(path: str) -> Board:
     """Raises ValueError unless the file is valid for the board that this runs on."""
-    board = _validate(_read(path))
+    data = _read(path)
+    try:
+        board = _built(data) or _validated(data)
+    finally:
+        _let_go()
     if board.mcu != mcu():
         raise ValueError("mcu: %s, but this is an %s; use its board file" % (board.mcu, mcu()))
     return board
@@ -30,13 +35,23 @@ def _read(path: str) -> bytes:
         raise ValueError("cannot be read; put a board file there (ledrig deploy does)") from None
 
 
-def _validate(data: bytes) -> Board:
-    """The validator runs once, so it is let go of and its heap comes back."""
+def _built(data: bytes) -> "Board | None":
+    """A build stores the validator's result for its file, which shortens the start."""
+    try:
+        from .built import BOARD, MADE_FROM  # type: ignore[import-not-found]  # noqa: PLC0415
+    except ImportError:
+        return None
+    return BOARD if (__version__, data) == MADE_FROM else None
+
+
+def _validated(data: bytes) -> Board:
     from .validator import validate  # noqa: PLC0415
 
-    try:
-        return validate(data, MACHINE)
-    finally:
-        for name in _VALIDATOR:
-            del sys.modules[__name__ + "." + name]
+    return validate(data, MACHINE)
+
+
+def _let_go() -> None:
+    """The validator runs once, and its heap is worth having back."""
+    for name in _VALIDATOR:
+        if sys.modules.pop(__name__ + "." + name, None):
             del globals()[name]

@@ -6,15 +6,17 @@ from micropython import const
 
 from .._engine.engine import Engine
 from .._engine.light import Light
-from .._kernel import BOARD, Table
+from .._kernel import FLOOR, LIMIT, LOAD_SHIFT, NEVER, TOP
 from .._outputs.bus import Bus
 from .._outputs.catalogue import kind_of
-from .._outputs.output import Site
+from .._outputs.table import Table
 from .._values.amounts import milliamps
 from .installation import Installation
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from collections.abc import Iterable
+
     from .._board.records import Board, LightRecord
     from .._outputs.output import Output
 
@@ -26,13 +28,13 @@ def assemble(board: "Board") -> Installation:
     outputs: dict[str, Output] = OrderedDict()
     built = {}
     for chip in board.chips:
-        site = Site(chip.name, board.mcu, table, buses[chip.bus] if chip.bus else None)
+        site = chip.name, table, buses[chip.bus] if chip.bus else None
         output = outputs[chip.name] = kind_of(chip.type).output()(site, **dict(chip.settings))
         for light in board.lights:
             if light.chip == chip.name:
                 built[light.name] = _light(light, table, output)
-        table.limit(output.row, chip.budget_ua)
-    table.limit(BOARD, board.budget_ua)
+        output.row[LIMIT] = _limit(chip.budget_ua, [output])
+    table.board[LIMIT] = _limit(board.budget_ua, outputs.values())
     lights = OrderedDict([(light.name, built[light.name]) for light in board.lights])
     engine = Engine(table, list(outputs.values()), board.refresh_ms)
     installation = Installation(board, buses, outputs, lights, engine)
@@ -48,10 +50,10 @@ def tune(installation: Installation, output: "Output", pwm_hz: "int | None") -> 
     for light in installation.lights_of(output):
         light.tune()
         dimmest = max(output.dimmest_na(channel) for channel in light.channels)
-        if dimmest > light.channels[0].top:
+        if dimmest > light.top_na:
             raise ValueError(
                 "lights.%s.max_ma: %s is below this light's dimmest step; give at least %s"
-                % (light.name, milliamps(light.channels[0].top), milliamps(dimmest * 101 // 100))
+                % (light.name, milliamps(light.top_na), milliamps(dimmest * 101 // 100))
             )
 
 
@@ -60,10 +62,16 @@ def check_budgets(installation: Installation) -> None:
     total_ua = 0
     for chip in installation.chips:
         channels = installation.outputs[chip.name].channels
-        ua = sum(channel.load_ua(channel.floor()) for channel in channels)
+        ua = sum(channel.load_ua(channel.row[FLOOR]) for channel in channels)
         _check_budget("chips.%s." % chip.name, chip.budget_ua, ua)
         total_ua += ua
     _check_budget("", installation.budget_ua, total_ua)
+
+
+def _limit(budget_ua: "int | None", outputs: "Iterable[Output]") -> int:
+    """A budget that the lights cannot reach is no limit, so it keeps no code from rounding up."""
+    top_ua = sum(each.load_ua(each.row[TOP]) for output in outputs for each in output.channels)
+    return NEVER if budget_ua is None or budget_ua >= top_ua else budget_ua * 1000 >> LOAD_SHIFT
 
 
 def _check_budget(place: str, budget_ua: "int | None", least_ua: int) -> None:

@@ -7,7 +7,6 @@ from micropython import const
 from .._engine.effects import Effect, Fade
 from .._values.amounts import parse_time, parse_value
 from .._values.words import quote
-from .ramp import start_ramp
 from .report import report
 from .shades import remembered, resolve
 
@@ -102,6 +101,8 @@ class Lights:
 
     def ramp(self, value: "float | str", time: "float | str") -> "Reply":
         """Fade by the chip's own engine. Returns the real `ms`, `level` and `ma`."""
+        from .ramp import start_ramp  # noqa: PLC0415
+
         parsed, ms = parse_value(value), parse_time(time)
         if len(self._lights) != 1:
             raise ValueError("ramp takes one light; use fade for several")

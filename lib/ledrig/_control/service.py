@@ -1,4 +1,4 @@
-"""The commands that look after a board: chip, scan and info."""
+"""The commands that look after a board: chip, scan and info. Loaded with the first one."""
 
 import gc
 import sys
@@ -22,52 +22,59 @@ if TYPE_CHECKING:
 _ACTIONS = const(("sleep", "wake", "reset", "pwm_hz"))
 
 
-def info(installation: "Installation") -> "Reply":
-    reply: Reply = OrderedDict()
-    reply["version"] = __version__
-    reply["mcu"] = installation.mcu
-    reply["micropython"] = "%d.%d.%d" % sys.implementation.version[:3]
-    reply["chips"] = OrderedDict(
-        [(chip.name, _summary(installation, chip)) for chip in installation.chips]
-    )
-    gc.collect()
-    reply["free_heap"] = gc.mem_free()
-    return reply
+class Service:
+    def __init__(self, installation: "Installation") -> None:
+        self._installation = installation
 
+    def info(self) -> "Reply":
+        installation = self._installation
+        reply: Reply = OrderedDict()
+        reply["version"] = __version__
+        reply["mcu"] = installation.mcu
+        reply["micropython"] = "%d.%d.%d" % sys.implementation.version[:3]
+        reply["chips"] = OrderedDict(
+            [(chip.name, _summary(installation, chip)) for chip in installation.chips]
+        )
+        gc.collect()
+        reply["free_heap"] = gc.mem_free()
+        return reply
 
-def scan(installation: "Installation") -> "Reply":
-    reply: Reply = OrderedDict()
-    for bus in installation.buses.values():
-        entry: Reply = OrderedDict([("found", [])])
-        try:
-            bus.free()  # on a stuck bus a scan would take seconds, or find everything
-            entry["found"] = ["0x%02x" % address for address in bus.i2c.scan()]
-        except OSError as error:
-            entry["error"] = error.args[-1]
-        expected = [
-            (chip.name, _address(chip)) for chip in installation.chips if chip.bus == bus.name
-        ]
-        entry["expected"] = OrderedDict(expected)
-        entry["missing"] = [name for name, address in expected if address not in entry["found"]]
-        reply[bus.name] = entry
-    return reply
+    def scan(self) -> "Reply":
+        installation = self._installation
+        reply: Reply = OrderedDict()
+        for bus in installation.buses.values():
+            entry: Reply = OrderedDict([("found", [])])
+            try:
+                bus.free()  # on a stuck bus a scan would take seconds, or find everything
+                entry["found"] = ["0x%02x" % address for address in bus.i2c.scan()]
+            except OSError as error:
+                entry["error"] = error.args[-1]
+            expected = [
+                (chip.name, _address(chip)) for chip in installation.chips if chip.bus == bus.name
+            ]
+            entry["expected"] = OrderedDict(expected)
+            entry["missing"] = [
+                name for name, address in expected if address not in entry["found"]
+            ]
+            reply[bus.name] = entry
+        return reply
 
-
-def chip(installation: "Installation", name: str, action: "str | None", value: object) -> "Reply":
-    records = [record for record in installation.chips if record.name == str(name).lower()]
-    if not records:
-        raise KeyError(unknown("chip", str(name), installation.outputs))
-    record = records[0]
-    output = installation.outputs[record.name]
-    if action is not None:
-        try:
-            _act(installation, record, str(action).lower(), value)
-        finally:
-            installation.engine.settle()
-    reply = _summary(installation, record)
-    if not output.fault:
-        reply["registers"] = OrderedDict(output.registers())
-    return reply
+    def chip(self, name: str, action: "str | None", value: object) -> "Reply":
+        installation = self._installation
+        records = [record for record in installation.chips if record.name == str(name).lower()]
+        if not records:
+            raise KeyError(unknown("chip", str(name), installation.outputs))
+        record = records[0]
+        output = installation.outputs[record.name]
+        if action is not None:
+            try:
+                _act(installation, record, str(action).lower(), value)
+            finally:
+                installation.engine.settle()
+        reply = _summary(installation, record)
+        if not output.fault:
+            reply["registers"] = OrderedDict(output.registers())
+        return reply
 
 
 def _address(chip: "ChipRecord") -> str:

@@ -8,6 +8,7 @@ from .._kernel import (
     BALANCE,
     CHIP,
     EASED,
+    FLOOR,
     FLOOR_NA,
     FROM_LEVEL,
     FROM_PART,
@@ -19,10 +20,9 @@ from .._kernel import (
     PART,
     SPAN_NA,
     START,
-    TINTING,
     TO_LEVEL,
     TO_PART,
-    Table,
+    TOP,
     stir,
     white_na,
 )
@@ -34,6 +34,7 @@ if TYPE_CHECKING:
 
     from .._outputs.channel import Channel
     from .._outputs.output import Output
+    from .._outputs.table import Table
     from .._support import Ticks
     from .._values.amounts import Shade, Step
     from .._values.colours import Colour
@@ -48,7 +49,7 @@ class Light:
     def __init__(
         self,
         name: str,
-        table: Table,
+        table: "Table",
         output: "Output",
         channels: "list[Channel]",
         leds: "tuple[int, ...]",
@@ -61,27 +62,28 @@ class Light:
         self.channels = channels
         self.leds = leds
         self.balance = balance
+        self.top_na = channels[0].row[TOP]
         self.on: Shade = ONE, (ONE,) * len(balance)
         self.effect: Effect | None = None
-        self._words = words = table.words
-        self._row = row = table.add_light(channels[0].row, len(channels))
+        self._board = table.board
+        self._at = table.add_light(len(channels))
+        self._row = row = table.row(self._at)
         table.bind(row, self._move_on)
-        words[row + CHIP] = output.row
-        words[row + LEAST_NA] = least_na
-        words[row + SPAN_NA] = channels[0].top - least_na
-        words[row + LINEAR] = linear
+        row[CHIP] = output.at
+        row[LEAST_NA] = least_na
+        row[SPAN_NA] = self.top_na - least_na
+        row[LINEAR] = linear
         for at, channel in enumerate(channels):
-            words[channel.row + BALANCE] = balance[at] if balance else ONE
+            channel.row[BALANCE] = balance[at] if balance else ONE
             for field in (FROM_PART, TO_PART, PART):
-                words[channel.row + field] = ONE
+                channel.row[field] = ONE
 
     def shade(self) -> "Shade":
         """Where its glides have got to."""
-        words = self._words
-        level = words[self._row + LEVEL]
+        level = self._row[LEVEL]
         if not self.balance:
             return level, ()
-        return level, tuple([words[channel.row + PART] for channel in self.channels])
+        return level, tuple([channel.row[PART] for channel in self.channels])
 
     def shown(self) -> "Shade":
         return self.effect.shown(self.shade()) if self.effect else self.shade()
@@ -106,16 +108,16 @@ class Light:
 
     def tune(self) -> None:
         """Take up the channels' floors, from the next glide on."""
-        self._words[self._row + FLOOR_NA] = max(channel.floor() for channel in self.channels)
+        self._row[FLOOR_NA] = max(channel.row[FLOOR] for channel in self.channels)
 
     def brightest_na(self, level: int, colour: "Colour") -> int:
         """What a lit shade asks of its brightest LED, floors apart."""
-        return scale(white_na(self._words, self._row, level), self.peak(colour))
+        return scale(white_na(self._row, level), self.peak(colour))
 
     def wants(self, shade: "Shade") -> "list[int]":
         """What a shade would ask of each channel."""
         level, colour = shade
-        na = level and max(self.brightest_na(level, colour), self._words[self._row + FLOOR_NA])
+        na = level and max(self.brightest_na(level, colour), self._row[FLOOR_NA])
         tints = [ratio(tint, self.peak(colour)) for tint in self._tints(colour)]
         return [scale(na, tint) for tint in tints] or [na] * len(self.channels)
 
@@ -125,7 +127,7 @@ class Light:
         low, high = 1, ONE
         while low < high:
             level = (low + high) >> 1
-            if scale(white_na(self._words, self._row, level), peak) < na:
+            if scale(white_na(self._row, level), peak) < na:
                 low = level + 1
             else:
                 high = level
@@ -154,7 +156,7 @@ class Light:
         """The kernel's call, at the end of a glide."""
         effect = self.effect
         if effect is None:
-            self._words[self._row + MOVING] = 0
+            self._row[MOVING] = 0
         elif effect.move_on(now):
             self._aim(effect.source, effect.target())
         else:
@@ -163,19 +165,18 @@ class Light:
             self.output.refit(self.channels)  # so that it ends as a `set` would
 
     def _aim(self, source: "Shade | Step", target: "Shade | Step") -> None:
-        words, row, effect = self._words, self._row, self.effect
-        words[row + MOVING] = effect is not None
+        row, effect = self._row, self.effect
+        row[MOVING] = effect is not None
         if effect is not None:
-            words[row + START] = effect.start or 0
-            words[row + MS] = effect.ms
-            words[row + EASED] = effect.eased
-        words[row + FROM_LEVEL] = source[0]
-        words[row + TO_LEVEL] = target[0]
+            row[START] = effect.start or 0
+            row[MS] = effect.ms
+            row[EASED] = effect.eased
+        row[FROM_LEVEL] = source[0]
+        row[TO_LEVEL] = target[0]
         # Darkness has no hue, so a glide from or to it keeps that of its lit end.
         first = source[1] if source[0] else target[1]
         last = target[1] if target[0] else first
         for at in range(len(first)):
-            words[self.channels[at].row + FROM_PART] = first[at]
-            words[self.channels[at].row + TO_PART] = last[at]
-        words[row + TINTING] = 1
-        stir(words, row)
+            self.channels[at].row[FROM_PART] = first[at]
+            self.channels[at].row[TO_PART] = last[at]
+        stir(self._board, self._at)

@@ -3,17 +3,19 @@
 from machine import Pin
 from micropython import const
 
+from .._kernel import CODE, stand
 from ..chips.fan5617 import FAN5617
 from ..tinywire import TinyWire
-from .output import Output, Site
+from .output import Output
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from .channel import Channel
+    from .output import Site
 
 
 class FAN5617Output(Output):
-    def __init__(self, site: Site, data: int, en: "int | None", rset: int, backend: str) -> None:
+    def __init__(self, site: "Site", data: int, en: "int | None", rset: int, backend: str) -> None:
         super().__init__(site)
         self.full = 156_000_000_000 // rset
         self._wiring = data, en, backend
@@ -21,10 +23,10 @@ class FAN5617Output(Output):
         self._wire: TinyWire | None = None
 
     def registers(self) -> "list[tuple[str, int]]":
-        return [("code", channel.code()) for channel in self.channels]
+        return [("code", channel.row[CODE]) for channel in self.channels]
 
-    def floor_na(self, channel: "Channel") -> int:
-        return self._na(1)
+    def _floor_na(self, channel: "Channel") -> int:
+        return self.na(1)
 
     def _fit(self, channel: "Channel", na: int, cap: int) -> int:
         full = self.full
@@ -34,16 +36,16 @@ class FAN5617Output(Output):
             return 0
         return max(min(steps, most) - 1, 1)
 
-    def _na(self, code: int) -> int:
+    def na(self, code: int) -> int:
         return self.full * (code + 1) >> 5 if code else 0
 
     def _show(self, channel: "Channel", na: int, cap: int) -> int:
         code = self._fit(channel, na, cap)
         if self._chip is not None and self._wire is not None:
             self._chip.set_code(code)
-            if code < channel.code():
+            if code < channel.row[CODE]:
                 self._wire.flush()  # a word is too short to be worth a lag
-        channel.stand(code, self._na(code and code - 1), self._na(code), self._na(code + 1))
+        stand(channel.row, code, self.na(code and code - 1), self.na(code), self.na(code + 1))
         return 0
 
     def _start(self) -> None:

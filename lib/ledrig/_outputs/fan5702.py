@@ -3,17 +3,17 @@
 from machine import Pin
 from micropython import const
 
-from .._kernel import NEVER
+from .._kernel import CODE, FLOOR, NEVER, TOP, stand
 from .._values.fixed import ratio, scale
 from ..chips._pwm import PwmPin, duty_grain
 from ..chips.fan5702 import FAN5702
-from .output import Site
-from .ramp import Ramp
-from .ramping import RampingOutput
+from .output import Output
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from .channel import Channel
+    from .output import Site
+    from .ramp import Ramp
 
 _STEADY = const(0xFFFF)
 _REGISTERS = const((
@@ -43,14 +43,10 @@ class _Driver(FAN5702):
         return max(self._walk_left_us(), self._pwm.latch_us if self._pwm else 0)
 
 
-class FAN5702Output(RampingOutput):
-    """Its ramp walks group A's code at full duty, and a new code ends that at once."""
-
-    ramps = "group A"
-
+class FAN5702Output(Output):
     def __init__(
         self,
-        site: Site,
+        site: "Site",
         address: int,
         en: "int | None",
         pwm_hz: "int | None",
@@ -59,7 +55,6 @@ class FAN5702Output(RampingOutput):
     ) -> None:
         super().__init__(site)
         self.pwm_hz = pwm_hz
-        self._mcu = site.mcu
         self._wiring = address, en, full_scale_ma, part_ma
         self._unit = full_scale_ma * 10
         self.full = self._code_na(63)
@@ -71,43 +66,32 @@ class FAN5702Output(RampingOutput):
         chip = self._chip
         return [(name, "0x%02x" % chip.read(at)) for name, at in _REGISTERS] if chip else []
 
-    def floor_na(self, channel: "Channel") -> int:
-        return self._na(self._least if channel is self._dimmed else _STEADY)
+    def _floor_na(self, channel: "Channel") -> int:
+        return self.na(self._least if channel is self._dimmed else _STEADY)
 
     def tune(self, pwm_hz: "int | None") -> None:
         for channel in self.channels:
             if pwm_hz and channel.leds[0] < 3:
                 self._dimmed = channel
-                self._grain = grain = duty_grain(self._mcu, pwm_hz)
+                self._grain = grain = duty_grain(pwm_hz)
                 self._least = _Driver.min_duty(pwm_hz) + grain - 1 & -grain
                 self._guard = 2 + pwm_hz // 900  # what a PWM's rounding may add to one duty of two
-                code = self._nearest_code(channel.top, channel.top, 0)
-                self._top_code = code + (self._code_na(code) < channel.top)
+                code = self._nearest_code(channel.row[TOP], channel.row[TOP], 0)
+                self._top_code = code + (self._code_na(code) < channel.row[TOP])
         super().tune(pwm_hz)
 
-    def moves_with(self, channels: "list[Channel]") -> "list[Channel]":
-        return channels if len(channels) == 1 and channels[0].leds[0] < 3 else []
+    def new_ramp(self, channels: "list[Channel]") -> "Ramp":
+        from .fan5702_ramp import FAN5702Ramp  # noqa: PLC0415
 
-    def plan(
-        self, highs: "dict[Channel, tuple[int, int]]", low_na: int, rising: bool, ms: int
-    ) -> "Ramp | None":
-        ((channel, (high_na, cap)),) = highs.items()
-        high = self._nearest_code(high_na, cap, 0)
-        low = max(0, self._nearest_code(low_na, cap, 0))
-        steps = high - low
-        if steps <= 0:
-            return None
-        step_ms = min((25, 50, 100), key=lambda step_ms: abs(step_ms * steps - ms))
-        first, last = (low, high) if rising else (high, low)
-        return Ramp({channel: _STEADY}, first, last, step_ms)
+        return FAN5702Ramp(self, channels, self._nearest_code, self._walk)
 
     def _fit(self, channel: "Channel", na: int, cap: int) -> int:
         if channel is self._dimmed:
-            return self._code_and_duty(na) if na and cap >= channel.floor() else 0
-        code = self._nearest_code(na, cap, channel.code() >> 16)
+            return self._code_and_duty(na) if na and cap >= channel.row[FLOOR] else 0
+        code = self._nearest_code(na, cap, channel.row[CODE] >> 16)
         return code << 16 | _STEADY if code >= 0 else 0
 
-    def _na(self, code: int) -> int:
+    def na(self, code: int) -> int:
         na, duty = _SHARES[code >> 16] * self._unit, code & _STEADY
         return na if duty == _STEADY else scale(na, duty << 4)
 
@@ -149,12 +133,11 @@ class FAN5702Output(RampingOutput):
         if chip is None:
             return 0
         if ramp is not None and channel in ramp.fines:
-            if not ramp.begun:
-                self._begin(ramp)
+            ramp.send()
             return 0
         group_a = channel.leds[0] < 3
-        kept = group_a and channel.keeps(self._na(channel.code()))
-        code = channel.code() if kept else self._fit(channel, na, cap)
+        kept = group_a and self._keeps(channel)
+        code = channel.row[CODE] if kept else self._fit(channel, na, cap)
         self._write(chip, channel, code)
         step, pin = code >> 16, chip.pin() if channel is self._dimmed else None
         if kept or not code:
@@ -163,10 +146,10 @@ class FAN5702Output(RampingOutput):
             unit = self._unit
             below = _SHARES[step - 1] * unit if step else 0
             above = _SHARES[step + 1] * unit if step < 63 else NEVER
-            channel.stand(code, below, _SHARES[step] * unit, above)
+            stand(channel.row, code, below, _SHARES[step] * unit, above)
         elif step == self._top_code:
-            low = self._na(step << 16 | self._least + 2 * self._grain) + 1
-            channel.lend(code, pin, low, self._code_na(step), self._grain)
+            low = self.na(step << 16 | self._least + 2 * self._grain) + 1
+            channel.lend(code, self._table, pin, low, self._code_na(step))
         else:
             channel.stand_once(code)
         return chip.lag_us() if group_a else 0
@@ -176,7 +159,7 @@ class FAN5702Output(RampingOutput):
         if not duty:
             chip.enable(led, False)
             return
-        lit = channel.known and channel.code()
+        lit = channel.known and channel.row[CODE]
         pin = chip.pin() if channel is self._dimmed else None
         if pin is not None and duty < pin.duty:  # whichever falls goes first
             chip.set_duty(duty)
@@ -187,17 +170,15 @@ class FAN5702Output(RampingOutput):
         if not lit:
             chip.enable(led)
 
-    def _trigger(self, ramp: Ramp) -> None:
-        (channel,) = ramp.fines
+    def _walk(self, channel: "Channel", first: int, last: int, step_ms: int) -> None:
         if self._chip:
             channel.known = False
-            self._write(self._chip, channel, ramp.code(channel, ramp.first))
-            self._chip.set_code(1, ramp.last, ramp.step_ms)
-            ramp.begun = True
+            self._write(self._chip, channel, first << 16 | _STEADY)
+            self._chip.set_code(1, last, step_ms)
 
     def _start(self) -> None:
         if self.ramp and self.ramp.begun:
-            self._end_ramp()
+            self.ramp.end()
         if self._chip and self._chip_hz == self.pwm_hz:
             self._chip.wake()
         elif self.bus:
@@ -218,7 +199,7 @@ class FAN5702Output(RampingOutput):
 
     def _stop(self) -> None:
         if self.ramp:
-            self._end_ramp()
+            self.ramp.end()
         if self._chip:
             self._chip.shutdown()
 

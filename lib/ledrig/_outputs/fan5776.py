@@ -3,14 +3,16 @@
 from machine import Pin
 from micropython import const
 
+from .._kernel import CODE, FLOOR
 from .._values.fixed import ratio, scale
 from ..chips._pwm import PwmPin, duty_grain
 from ..chips.fan5776 import FAN5776
-from .output import Output, Site
+from .output import Output
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from .channel import Channel
+    from .output import Site
 
 _MIN_DUTY = const(264)
 _STEADY = const(0xFFFF)
@@ -25,27 +27,26 @@ class FAN5776Output(Output):
     pwm_hz: int
 
     def __init__(
-        self, site: Site, en13: "int | None", en45: "int | None", pwm_hz: int, rset: int
+        self, site: "Site", en13: "int | None", en45: "int | None", pwm_hz: int, rset: int
     ) -> None:
         super().__init__(site)
         self.full = 500_000_000_000 // rset
         self.pwm_hz = pwm_hz
-        self._mcu = site.mcu
         self._gpios = en13, en45
         self._chip: _Driver | None = None
 
     def registers(self) -> "list[tuple[str, int]]":
         return [
-            ("duty13" if channel.leds[0] < 4 else "duty45", channel.code())
+            ("duty13" if channel.leds[0] < 4 else "duty45", channel.row[CODE])
             for channel in self.channels
         ]
 
-    def floor_na(self, channel: "Channel") -> int:
-        return self._na(_MIN_DUTY)
+    def _floor_na(self, channel: "Channel") -> int:
+        return self.na(_MIN_DUTY)
 
     def tune(self, pwm_hz: "int | None") -> None:
         super().tune(pwm_hz)
-        self._grain = duty_grain(self._mcu, self.pwm_hz)
+        self._grain = duty_grain(self.pwm_hz)
 
     def reset(self) -> None:
         if self._chip:
@@ -55,22 +56,22 @@ class FAN5776Output(Output):
         self.restart()
 
     def _fit(self, channel: "Channel", na: int, cap: int) -> int:
-        if not na or cap < channel.floor():
+        if not na or cap < channel.row[FLOOR]:
             return 0
         duty = ratio(na, self.full) >> 4 & -self._grain
         return _MIN_DUTY if duty < _MIN_DUTY else duty if duty < _STEADY else _STEADY
 
-    def _na(self, code: int) -> int:
+    def na(self, code: int) -> int:
         return self.full if code == _STEADY else scale(self.full, code << 4)
 
     def _show(self, channel: "Channel", na: int, cap: int) -> int:
         if self._chip is None:
             return 0
-        duty, before = self._fit(channel, na, cap), channel.code()
+        duty, before = self._fit(channel, na, cap), channel.row[CODE]
         self._chip.set_duty(channel.leds[0], duty)
         pin = self._chip.pin(channel.leds[0])
         if duty:
-            channel.lend(duty, pin, self._na(_MIN_DUTY + self._grain), self.full, self._grain)
+            channel.lend(duty, self._table, pin, self.na(_MIN_DUTY + pin.grain), self.full)
         else:
             channel.stand_once(0)
         return pin.latch_us if duty < before else 0

@@ -2,17 +2,17 @@
 
 from micropython import const
 
-from .._kernel import CAP, GIVEN, NEVER
+from .._kernel import CAP, CODE, FLOOR, GIVEN, TOP, stand
 from ..chips.ncp5623 import NCP5623
-from .output import Site
-from .ramp import Ramp
-from .ramping import RampingOutput
+from .output import Output
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
     from .channel import Channel
+    from .output import Site
+    from .ramp import Ramp
 
 
 class _Driver(NCP5623):
@@ -24,19 +24,14 @@ class _Driver(NCP5623):
         return ("step", self._registers[1]), ("pwm", list(self._registers[2:5]))
 
 
-class NCP5623Output(RampingOutput):
-    """Its ramp walks the shared step while the PWMs stand, and nothing stops that."""
-
-    ramps = "the current step"
-
-    def __init__(self, site: Site, address: int, rset: int) -> None:
+class NCP5623Output(Output):
+    def __init__(self, site: "Site", address: int, rset: int) -> None:
         super().__init__(site)
         self._wiring = rset, address
         self._unit = 1_440_000_000_000 // rset  # step n peaks at unit / (31 - n)
         self._top_step = 30 if rset >= 48_000 else 29  # a peak must not pass 30 mA
         self.full = self._unit // (31 - self._top_step)
         self._chip: _Driver | None = None
-        self._step = 0
         self._pwm = bytearray(3)
         self._stays_lit = False
 
@@ -47,47 +42,28 @@ class NCP5623Output(RampingOutput):
     def registers(self) -> "tuple[tuple[str, object], ...]":
         return self._chip.registers() if self._chip else ()
 
-    def floor_na(self, channel: "Channel") -> int:
-        return self._na(1 << 16 | 1)
+    def _floor_na(self, channel: "Channel") -> int:
+        return self.na(1 << 16 | 1)
 
     def dimmest_na(self, channel: "Channel") -> int:
-        top = max([0] + [other.top for other in self.channels if other is not channel])
+        top = max([0] + [other.row[TOP] for other in self.channels if other is not channel])
         if not (top and self._stays_lit):
-            return channel.floor()
-        return self._na(self._step_for(top, top) << 16 | 1)
+            return channel.row[FLOOR]
+        return self.na(self._step_for(top, top) << 16 | 1)
 
     def busy_ms(self) -> int:
         return self._chip.busy_ms() if self._chip is not None else 0
 
-    def moves_with(self, channels: "list[Channel]") -> "list[Channel]":
-        return self.channels
+    def new_ramp(self, channels: "list[Channel]") -> "Ramp":
+        from .ncp5623_ramp import NCP5623Ramp  # noqa: PLC0415
 
-    def plan(
-        self, highs: "dict[Channel, tuple[int, int]]", low_na: int, rising: bool, ms: int
-    ) -> "Ramp | None":
-        na, cap = max((min(high), high[1]) for high in highs.values())
-        if not na:
-            return None
-        high = self._step_for(na, cap)
-        fines = {channel: 0 for channel in self.channels}  # noqa: C420  (keeps its type)
-        for channel, (want, cap) in highs.items():
-            fines[channel] = _pwm(want, cap, self._unit // (31 - high))
-        brightest = max(fines.values())
-        low = min(
-            range(1, high + 1) if low_na else (0,),
-            key=lambda step: abs(self._na(step << 16 | brightest) - low_na),
-        )
-        steps = high - low
-        if steps < 2 or not brightest:  # the chip cannot ramp a single step
-            return None
-        first, last = (low, high) if rising else (high, low)
-        return Ramp(fines, first, last, 8 * max(1, min(31, (ms + 4 * steps) // (8 * steps))))
+        return NCP5623Ramp(self, self._driver, self._step_for, _pwm)
 
     def _fit(self, channel: "Channel", na: int, cap: int) -> int:
         step = self._step_for(na, cap)
         return step << 16 | _pwm(na, cap, self._unit // (31 - step))
 
-    def _na(self, code: int) -> int:
+    def na(self, code: int) -> int:
         step = code >> 16
         return self._unit // (31 - step) * (code & 31) // 31 if step else 0
 
@@ -104,79 +80,68 @@ class NCP5623Output(RampingOutput):
 
     def _show_stale(self) -> int:
         """The channels share the step, so they are chosen together."""
-        chip, ramp, channels = self._chip, self.ramp, self.channels
-        if chip is None or not channels:
-            return 0
-        if ramp is not None:
-            self._follow(chip, ramp)
-            return 0
-        known = channels[0].known
-        for channel in channels:
-            if not channel.keeps(self._na(channel.code())):
-                self._choose_and_write(chip)
-                break
-        else:
-            chip.show(self._step, self._pwm)
-            for channel in channels:
-                channel.stand_once(channel.code())
-        if not known:  # a ramp may just have ended, and kept the periodic check away
-            chip.refresh()
+        channels = self.channels
+        if self.ramp is not None:
+            self.ramp.send()
+        elif channels:
+            first = channels[0]
+            if first.kept < 0 or not self._keeps_all():
+                self._choose_and_write()
+            else:
+                for channel in channels:
+                    self._pwm[channel.leds[0] - 1] = channel.row[CODE] & 31
+                self._driver().show(first.row[CODE] >> 16, self._pwm)
+                for channel in channels:
+                    channel.stand_once(channel.row[CODE])
+            if not first.known:  # a ramp may just have ended, and kept the periodic check away
+                self._driver().refresh()
+                first.known = True
         return 0
 
-    def _choose_and_write(self, chip: _Driver) -> None:
-        words, pwms = self._table.words, self._pwm
+    def _keeps_all(self) -> bool:
+        for channel in self.channels:
+            if not self._keeps(channel):
+                self.channels[0].kept = -1
+                return False
+        return True
+
+    def _choose_and_write(self) -> None:
+        channels, pwms, stays_lit = self.channels, self._pwm, self._stays_lit
         brightest = 0
         most = self.full
-        for channel in self.channels:
-            if words[channel.row + GIVEN] > brightest:
-                brightest, most = words[channel.row + GIVEN], words[channel.row + CAP]
+        for channel in channels:
+            row = channel.row
+            if row[GIVEN] > brightest:
+                brightest, most = row[GIVEN], row[CAP]
         while True:
-            if brightest:
-                self._step = self._step_for(brightest, most)
-            peak = self._unit // (31 - self._step)
+            step = self._step_for(brightest, most) if brightest else row[CODE] >> 16
+            peak = self._unit // (31 - step)
             spare = 0
-            for channel in self.channels:
-                na, cap = words[channel.row + GIVEN], words[channel.row + CAP]
-                pwm = _pwm(na, cap if cap < most else most, peak)
-                if not pwm and na and self._stays_lit and cap >= channel.floor():
-                    pwm = 1  # a light of its own stays lit beside a bright one
+            for channel in channels:
+                row = channel.row
+                cap = row[CAP]
+                pwm = _pwm(row[GIVEN], cap if cap < most else most, peak)
+                if stays_lit:
+                    if not pwm and row[GIVEN] and cap >= row[FLOOR]:
+                        pwm = 1  # a light of its own stays lit beside a bright one
+                    spare += cap - peak * pwm // 31
                 pwms[channel.leds[0] - 1] = pwm
-                spare += cap - peak * pwm // 31
             if spare >= 0:
                 break
             most = brightest = brightest * 31 // 32  # the bright one pays for what was lifted
-        step = self._step
-        chip.show(step, pwms)
-        for channel in self.channels:
+        self._driver().show(step, pwms)
+        grain = peak // 31
+        for channel in channels:
             pwm = pwms[channel.leds[0] - 1]
-            na, grain = peak * pwm // 31, peak // 31
-            if self._stays_lit or not pwm:  # a lift ties each channel to the others
+            if stays_lit or not pwm:  # a lift ties each channel to the others
                 channel.stand_once(step << 16 | pwm)
             else:
-                above = NEVER if pwm == 31 and step == self._top_step else na + grain
-                channel.stand(step << 16 | pwm, na - grain, na, above)
+                na = peak * pwm // 31
+                stand(channel.row, step << 16 | pwm, na - grain, na, na + grain)
 
-    def _follow(self, chip: _Driver, ramp: Ramp) -> None:
-        if not ramp.begun:
-            self._begin(ramp)
-            return
-        for channel in self.channels:  # the PWMs stay writable, so `off` acts at once
-            chip.set_pwm(channel.leds[0], ramp.fines[channel])
-
-    def _trigger(self, ramp: Ramp) -> None:
-        chip = self._chip
-        if chip:
-            for channel in self.channels:
-                self._pwm[channel.leds[0] - 1] = ramp.fines[channel]
-            chip.set(ramp.first, self._pwm)
-            self._step = ramp.last
-            try:
-                chip.dim(ramp.last, ramp.step_ms)
-            finally:
-                ramp.begun = chip.busy_ms() > 0
-
-    def _is_over(self, ramp: Ramp) -> bool:
-        return not self.busy_ms() if ramp.begun else super()._is_over(ramp)
+    def _driver(self) -> _Driver:
+        assert self._chip is not None  # nothing is sent to a chip that has not started
+        return self._chip
 
     def _start(self) -> None:
         if self._chip:

@@ -2,24 +2,32 @@
 
 from micropython import const
 
-from .._kernel import ASLEEP, CAP, GIVEN, LONGEST_LAG_US, STALE, WAITING, Table, touch
+from .._kernel import (
+    ASLEEP,
+    CAP,
+    CODE,
+    FLOOR,
+    GIVEN,
+    HELD,
+    LONGEST_LAG_US,
+    STALE,
+    TOP,
+    WAITING,
+    WANT,
+    touch,
+)
 from .channel import Channel
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Iterable, Sequence
+    from typing import TypeAlias
 
     from .bus import Bus
+    from .ramp import Ramp
+    from .table import Table
 
-
-class Site:
-    """Where a chip sits."""
-
-    def __init__(self, name: str, mcu: str, table: Table, bus: "Bus | None") -> None:
-        self.name = name
-        self.mcu = mcu
-        self.table = table
-        self.bus = bus
+    Site: TypeAlias = tuple[str, Table, Bus | None]  # a chip's name, and where it sits
 
 
 class Output:
@@ -28,31 +36,31 @@ class Output:
     full: int  # the most that the chip can give an LED
     pwm_hz: "int | None" = None
 
-    def __init__(self, site: Site) -> None:
-        self.name = site.name
-        self.bus = site.bus
-        self.row = site.table.add_chip()
+    def __init__(self, site: "Site") -> None:
+        self.name, self._table, self.bus = site
+        self.at = self._table.add_chip()
+        self.row = self._table.row(self.at)
         self.channels: list[Channel] = []
         self.fault: str | None = None  # why the chip cannot be driven
         self.stopped = True
         self.asleep = False
-        self._table = site.table
+        self.ramp: Ramp | None = None  # while the chip runs one, or is about to
         self._lost_na: dict[Channel, int] | None = None
-        site.table.bind(self.row, self._send)
+        self._table.bind(self.row, self._send)
 
     # What each chip supplies.
 
     def registers(self) -> "Sequence[tuple[str, object]]":
         raise NotImplementedError
 
-    def floor_na(self, channel: Channel) -> int:
+    def _floor_na(self, channel: Channel) -> int:
         raise NotImplementedError
 
     def _fit(self, channel: Channel, na: int, cap: int) -> int:
         """The code nearest to `na` that is not above `cap`."""
         raise NotImplementedError
 
-    def _na(self, code: int) -> int:
+    def na(self, code: int) -> int:
         raise NotImplementedError
 
     def _show(self, channel: Channel, na: int, cap: int) -> int:
@@ -69,6 +77,10 @@ class Output:
     def _verify(self) -> None:
         """Put the chip right without a flicker, or raise OSError."""
 
+    def new_ramp(self, channels: "list[Channel]") -> "Ramp | None":
+        """A ramp to plan, if the chip has a fade engine."""
+        return None
+
     def busy_ms(self) -> int:
         """How long until the chip takes new currents."""
         return 0
@@ -77,37 +89,44 @@ class Output:
         """Work the floors out for a PWM frequency, which the next start takes up."""
         self.pwm_hz = pwm_hz
         for channel in self.channels:
-            channel.set_floor(self.floor_na(channel))
+            channel.row[FLOOR] = self._floor_na(channel)
 
     def dimmest_na(self, channel: Channel) -> int:
         """Its dimmest step while the chip's other channels are at their brightest."""
-        return channel.floor()
+        return channel.row[FLOOR]
 
     # What they share.
 
     def add_channel(self, leds: "tuple[int, ...]", top: int, stays_lit: bool) -> Channel:
         """A channel that is a mere part of a mixture need not stay lit: it may round to dark."""
-        channel = Channel(
-            self._table, self._table.add_channel(self.row, len(leds), top), leds, top
-        )
+        channel = Channel(self._table.add_channel(self.row, len(leds), top), leds)
         self.channels.append(channel)
         return channel
 
     def real_na(self, channel: Channel) -> int:
-        return self._na(channel.code())
+        if self.ramp and channel in self.ramp.fines:
+            return self.ramp.now_na(channel)
+        return self.na(channel.row[CODE])
 
     def nearest_na(self, channel: Channel, na: int) -> int:
         """What a channel would give for `na`, alone and without a budget."""
-        return self._na(self._fit(channel, na, channel.top))
+        return self.na(self._fit(channel, na, channel.row[TOP]))
 
     def take_over(self, channels: "list[Channel]", dark: bool) -> None:
         """A command has new currents for these channels. If `dark`, it wants them out now."""
+        if self.ramp:
+            self.ramp.take_over(channels, dark)
         self.refit(channels)
+
+    def set_ramp(self, ramp: "Ramp | None") -> None:
+        self.ramp = ramp
+        self._reserve()
+        self.refit(self.channels)
 
     def refit(self, channels: "Iterable[Channel]") -> None:
         for channel in channels:
             channel.reopen()
-        touch(self._table.words, self.row)
+        touch(self._table.board, self.at)
 
     def prepare(self) -> None:
         """Before a command: take up a chip that was absent or stopped."""
@@ -119,7 +138,7 @@ class Output:
 
     def check(self) -> None:
         """The periodic check."""
-        if self.stopped:
+        if self.stopped or self.ramp:  # its writes would disturb a ramp
             return
         self.prepare()
         if not self.fault:
@@ -157,7 +176,7 @@ class Output:
                 return False
             for channel in self.channels:
                 channel.stand_once(0)
-                channel.keep(False)
+                channel.kept = -1
         return True
 
     def abandon(self) -> None:
@@ -180,28 +199,41 @@ class Output:
 
     def _set_asleep(self, asleep: bool) -> None:
         self.asleep = asleep
-        self._table.words[self.row + ASLEEP] = asleep
-        touch(self._table.words, self.row)
+        self.row[ASLEEP] = asleep
+        touch(self._table.board, self.at)
 
     def _send(self, lag_us: int) -> int:
         """The kernel's call. Returns the longer of `lag_us` and the lag of this chip's falls."""
-        if self.fault is not None:
-            return lag_us
-        try:
-            own_us = self._show_stale()
-        except OSError:
-            self._resend()
-            return LONGEST_LAG_US
+        ramp = self.ramp
+        if ramp is not None and ramp.is_over():
+            ramp.end()
+            return lag_us  # the budgets share out what it held first
+        own_us = 0
+        if self.fault is None:
+            try:
+                own_us = self._show_stale()
+            except OSError:
+                self._resend()
+                own_us = LONGEST_LAG_US
+        if ramp is not None:
+            self.refit(ramp.fines)  # so the kernel calls again at the next tick
         return own_us if own_us > lag_us else lag_us
 
+    def _keeps(self, channel: Channel) -> bool:
+        """Whether a ramp's last code can stay."""
+        row = channel.row
+        if channel.kept != row[WANT] or self.na(row[CODE]) > row[CAP]:
+            channel.kept = -1
+        return channel.kept >= 0
+
     def _show_stale(self) -> int:
-        words = self._table.words
         longest_us = 0
         for channel in self.channels:
             row = channel.row
-            if words[row + STALE]:
+            if row[STALE]:
                 channel.reopen()
-                lag_us = self._show(channel, words[row + GIVEN], words[row + CAP])
+                lag_us = self._show(channel, row[GIVEN], row[CAP])
+                channel.known = True
                 if lag_us > longest_us:
                     longest_us = lag_us
         return longest_us
@@ -234,18 +266,17 @@ class Output:
         self._forget()
         self._lost_na = lost = self._lost_na or {}
         for channel in self.channels:
-            sent = channel.given() if sending else 0
-            lost[channel] = max(lost.get(channel, 0), self._na(channel.code()), sent)
+            sent = channel.row[GIVEN] if sending else 0
+            lost[channel] = max(lost.get(channel, 0), self.na(channel.row[CODE]), sent)
         self._reserve()
-
-    def _held_na(self, channel: Channel) -> int:
-        return self._lost_na[channel] if self._lost_na else 0
 
     def _reserve(self) -> None:
         """Tell the budgets what the chip may draw whatever it is told."""
         for channel in self.channels:
-            na = self._held_na(channel)
-            if na != channel.held():
-                channel.hold(na)
-                touch(self._table.words, self.row)
-                self._table.words[WAITING] = 1  # the shares that were just made are out of date
+            na = self._lost_na[channel] if self._lost_na else 0
+            if self.ramp:
+                na = max(na, self.ramp.peak_na(channel))
+            if na != channel.row[HELD]:
+                channel.row[HELD] = na
+                touch(self._table.board, self.at)
+                self._table.board[WAITING] = 1  # the shares that were just made are out of date

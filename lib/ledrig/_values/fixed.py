@@ -4,7 +4,6 @@ import micropython
 from micropython import const
 
 ONE = const(1 << 20)
-_KNEE = const(ONE * 8 // 100)
 
 
 @micropython.viper
@@ -27,15 +26,3 @@ def ratio(part: int, whole: int) -> int:
         whole = (whole + 1) >> 1
     high = (part << 10) // whole
     return high << 10 | (((part << 10) - high * whole) << 10) // whole
-
-
-@micropython.viper
-def luminance(lightness: int) -> int:
-    """The inverse of CIE 1976 lightness: a line up to 8 %, and a cube from there."""
-    if lightness <= _KNEE:
-        return lightness * 14510 >> 17
-    root = (lightness * 25 + 4 * ONE + 28) // 29
-    coarse = root >> 10
-    fine = root & 1023
-    square = (root * coarse + (root * fine >> 10)) >> 10
-    return (square * coarse + (square * fine >> 10) + 1023) >> 10

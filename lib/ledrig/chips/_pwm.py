@@ -5,15 +5,16 @@ from time import ticks_add, ticks_us
 
 from machine import PWM, Pin
 
+from .._mcu import mcu
 from .._support import wait_until
 
 # A new duty takes effect within a period, but the esp32 port's source warns that it may take two.
 _LATCH_US_HZ = 1_010_000 if sys.platform == "rp2" else 2_020_000
 
 
-def duty_grain(mcu: str, hz: int) -> int:
-    """A step of `duty_u16` that an MCU's PWM can resolve: a power of two."""
-    grain = 8 if mcu in ("esp32s3", "esp32c3") else 1  # their counters have 13 bits
+def duty_grain(hz: int) -> int:
+    """A step of `duty_u16` that this MCU's PWM can resolve: a power of two."""
+    grain = 8 if mcu() in ("esp32s3", "esp32c3") else 1  # their counters have 13 bits
     while 80_000_000 // hz * grain < 65536:
         grain *= 2
     return grain
@@ -24,6 +25,7 @@ class PwmPin:
         self.pin = pin
         self.duty = 0
         self.latch_us = _LATCH_US_HZ // hz
+        self.grain = duty_grain(hz)
         self._fell_at = ticks_us()
         self._pwm = PWM(pin, freq=hz, duty_u16=0)  # an ESP32's default is half duty
         self.write = self._pwm.duty_u16
@@ -51,6 +53,7 @@ class PwmPin:
             self.write = self._pwm.duty_u16
         else:
             self._pwm.freq(hz)
+        self.grain = duty_grain(hz)
         self.latch_us = _LATCH_US_HZ // hz
 
     def deinit(self) -> None:

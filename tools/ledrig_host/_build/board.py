@@ -18,6 +18,7 @@ class CheckedBoard:
     ranges_ma: dict[str, tuple[float, float]]  # of each light, per LED
     pins: list[tuple[str, int]]
     warnings: list[str]
+    record: str | None  # the validator's result as source, unless a board's radio could void it
 
     @property
     def mcu(self) -> str:
@@ -52,15 +53,17 @@ def check_board(name: str | Path, machine: str = "") -> CheckedBoard:
 
 def check_data(data: bytes, machine: str = "", path: Path = Path("board.json")) -> CheckedBoard:
     """Raises the firmware's own ValueError."""
-    device = Device()
-    record = device.load("ledrig._board.validator").validate(data, machine)
+    record = Device().load("ledrig._board.validator").validate(data, machine)
+    device = Device(mcu=record.mcu)
     installation = device.load("ledrig._control.assembly").assemble(record)
     facts = device.load("ledrig._board.pins")
     kind_of = device.load("ledrig._outputs.catalogue").kind_of
     ranges = {name: _range_ma(light) for name, light in installation.lights.items()}
     pins = facts.pin_uses(record.buses, record.chips)
     warnings = _pin_warnings(facts, record.mcu, pins) + _current_warnings(installation, kind_of)
-    return CheckedBoard(path, data, _wiring(record, kind_of), ranges, pins, warnings)
+    portable = not (record.mcu.startswith("rp") and any(p in facts.RADIO_PINS for _, p in pins))
+    source = repr(record) if portable else None
+    return CheckedBoard(path, data, _wiring(record, kind_of), ranges, pins, warnings, source)
 
 
 def mcu_of(machine: str) -> str:
@@ -114,7 +117,7 @@ def _current_warnings(installation: Any, kind_of: Any) -> list[str]:
         output = installation.outputs[chip.name]
         guaranteed = kind_of(chip.type).peak_ma
         peak_ma = sum(output.full * len(channel.leds) for channel in output.channels) / 1e6
-        top_ma = sum(channel.top * len(channel.leds) for channel in output.channels) / 1e6
+        top_ma = sum(light.top_na * len(light.leds) for light in installation.lights_of(output)) / 1e6
         board_ma += min(top_ma, chip.budget_ua / 1000)
         if guaranteed and peak_ma > guaranteed:
             warnings.append(

@@ -10,7 +10,7 @@ from pathlib import Path
 import mpy_cross
 
 from ..errors import LedrigError
-from ..resources import FIRMWARE, LIB
+from ..resources import FIRMWARE, LIB, VERSION
 from .board import CheckedBoard
 
 ARCHITECTURES = {
@@ -26,7 +26,14 @@ MAIN = (FIRMWARE / "main.py").read_bytes()
 
 def device_files(board: CheckedBoard, architecture: str | None = None) -> dict[str, bytes]:
     """By their paths on the device."""
-    files = compile_packages(architecture or ARCHITECTURES[board.mcu])
+    architecture = architecture or ARCHITECTURES[board.mcu]
+    files = dict(compile_packages(architecture))
+    if board.record:
+        source = (
+            "from .records import Board, BusRecord, ChipRecord, LightRecord\n"
+            f"MADE_FROM = {(VERSION, board.data)!r}\nBOARD = {board.record}\n"
+        )
+        files["lib/ledrig/_board/built.mpy"] = compile_source(source, "board", architecture)
     return files | {"board.json": board.data, "main.py": MAIN}
 
 

@@ -9,7 +9,7 @@ from ..resources import FIRMWARE
 from .circuit import Board, Circuit
 from .clock import MS, Clock
 from .fakes.modules import built_in_modules
-from .fakes.registers import ptr32
+from .fakes.pointers import Pointers
 from .fakes.serial import Serial
 from .flash import Flash
 from .importer import Importer
@@ -102,5 +102,6 @@ class Device:
     def _forget_python(self) -> None:
         self._main = None
         self.globals: dict[str, Any] = {"__name__": "__main__"}
-        names = {"open": self.flash.open, "ptr32": partial(ptr32, self.mcu)}
+        pointers = Pointers(self.mcu)
+        names = {"open": self.flash.open, "ptr32": pointers.ptr32, "uint": pointers.uint}
         self.importer = Importer(self.built_in, names)

@@ -1,5 +1,6 @@
-"""Viper's ptr32 on the GPIO set and clear registers, with the interrupts that can delay it."""
+"""Viper's pointers: into arrays, and to the GPIO set and clear registers."""
 
+import ctypes
 from array import array
 
 from ..clock import MS, SECOND, US
@@ -10,6 +11,8 @@ _INTERRUPT_NS = 50 * US  # once a millisecond, unless they are disabled
 
 
 class Register:
+    """Its writes take time, and an interrupt can delay one."""
+
     def __init__(self, mcu: Mcu, address: int) -> None:
         self._mcu = mcu
         for bank, pair in enumerate(mcu.spec.set_clear):
@@ -33,5 +36,26 @@ class Register:
         mcu.clock.advance(duration)
 
 
-def ptr32(mcu: Mcu, target: "int | array[int]") -> "Register | array[int]":
-    return Register(mcu, target) if isinstance(target, int) else target
+class Pointers:
+    """Unlike the real ones, these refuse an address or an index beyond their array."""
+
+    def __init__(self, mcu: Mcu) -> None:
+        self._mcu = mcu
+        self._views: dict[int, memoryview] = {}  # of every address that was taken or cast
+
+    def uint(self, view: memoryview) -> int:
+        address = ctypes.addressof(ctypes.c_int32.from_buffer(view))
+        self._views.setdefault(address, view)
+        return address
+
+    def ptr32(self, target: "int | array[int]") -> "Register | array[int] | memoryview":
+        if not isinstance(target, int):
+            return target
+        if target not in self._views:
+            for start, view in self._views.items():
+                if start < target < start + view.nbytes and (target - start) % 4 == 0:
+                    self._views[target] = view[(target - start) // 4 :]
+                    break
+            else:
+                return Register(self._mcu, target)
+        return self._views[target]
