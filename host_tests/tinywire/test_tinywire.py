@@ -95,5 +95,5 @@ def test_bad_arguments(make_device):
 def test_a_driver_loads_nothing_of_the_layers_above(make_device, chip):
     device = make_device()
     device.load(f"ledrig.chips.{chip}")
-    shared = {"ledrig", "ledrig.chips", "ledrig._support", "ledrig.chips._pwm"}
+    shared = {"ledrig", "ledrig.chips", "ledrig._mcu", "ledrig._support", "ledrig.chips._pwm"}
     assert set(device.importer.modules) - shared == {f"ledrig.chips.{chip}"}

@@ -8,6 +8,7 @@ while rig.tick():
     pass
 """
 
+import gc
 from collections import OrderedDict
 from time import ticks_add, ticks_diff, ticks_ms
 
@@ -110,11 +111,13 @@ class Rig:
         self._installation.shut_down()
 
     def _service(self) -> "Service":
+        gc.collect()  # code that is loaded among garbage splits the heap up
         from ._control.service import Service  # noqa: PLC0415
 
         return Service(self._installation)
 
     def _scenes(self) -> "Scenes":
+        gc.collect()
         from ._control.scenes import Scenes  # noqa: PLC0415
 
         return Scenes(self._installation, self._folder + "scenes.jsonl")

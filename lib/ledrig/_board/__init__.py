@@ -1,5 +1,6 @@
 """The board file: bytes to checked records."""
 
+import gc
 import sys
 
 from micropython import const
@@ -9,15 +10,20 @@ from .._mcu import MACHINE, mcu
 from .records import Board
 
 MOST_BYTES = const(16384)
+# Records that were strewn among more garbage would leave no room for the kernel's array.
+_MOST_GARBAGE = const(16384)
 _VALIDATOR = const(("built", "validator", "section", "pins", "text"))
 
 
 def load(path: str) -> Board:
     """Raises ValueError unless the file is valid for the board that this runs on."""
-    data = _read(path)
+    threshold = gc.threshold()
+    gc.threshold(_MOST_GARBAGE)
     try:
+        data = _read(path)
         board = _built(data) or _validated(data)
     finally:
+        gc.threshold(threshold)
         _let_go()
     if board.mcu != mcu():
         raise ValueError("mcu: %s, but this is an %s; use its board file" % (board.mcu, mcu()))
@@ -55,3 +61,4 @@ def _let_go() -> None:
     for name in _VALIDATOR:
         if sys.modules.pop(__name__ + "." + name, None):
             del globals()[name]
+    gc.collect()

@@ -101,6 +101,7 @@ class Lights:
 
     def ramp(self, value: "float | str", time: "float | str") -> "Reply":
         """Fade by the chip's own engine. Returns the real `ms`, `level` and `ma`."""
+        gc.collect()  # code that is loaded among garbage splits the heap up
         from .ramp import start_ramp  # noqa: PLC0415
 
         parsed, ms = parse_value(value), parse_time(time)

@@ -112,10 +112,9 @@ def _share(installation: "Installation", light: "Light", wants: "list[int]", fai
             continue
         asked = 1
         for channel in channels:
-            room -= channel.load_ua(
-                1 if channel in own else channel.row[HELD] or channel.row[FLOOR]
-            )
-            if channel in own or (fairly and not channel.row[HELD]):
-                asked += channel.load_ua(own.get(channel, channel.row[WANT]))
+            row = channel.row
+            room -= channel.load_ua(1 if channel in own else row[HELD] or row[FLOOR])
+            if channel in own or (fairly and not row[HELD]):
+                asked += channel.load_ua(own.get(channel, row[WANT]))
         share = min(share, ratio(max(room, 0), asked))
     return share

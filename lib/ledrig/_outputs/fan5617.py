@@ -34,7 +34,9 @@ class FAN5617Output(Output):
         most = (cap * 32 + 31) // full
         if not na or most < 2:
             return 0
-        return max(min(steps, most) - 1, 1)
+        if steps > most:
+            steps = most
+        return steps - 1 if steps > 2 else 1
 
     def na(self, code: int) -> int:
         return self.full * (code + 1) >> 5 if code else 0

@@ -135,8 +135,7 @@ class FAN5702Output(Output):
         if ramp is not None and channel in ramp.fines:
             ramp.send()
             return 0
-        group_a = channel.leds[0] < 3
-        kept = group_a and self._keeps(channel)
+        kept = channel.kept >= 0 and self._keeps(channel)
         code = channel.row[CODE] if kept else self._fit(channel, na, cap)
         self._write(chip, channel, code)
         step, pin = code >> 16, chip.pin() if channel is self._dimmed else None
@@ -152,7 +151,7 @@ class FAN5702Output(Output):
             channel.lend(code, self._table, pin, low, self._code_na(step))
         else:
             channel.stand_once(code)
-        return chip.lag_us() if group_a else 0
+        return chip.lag_us() if channel.leds[0] < 3 else 0
 
     def _write(self, chip: _Driver, channel: "Channel", code: int) -> None:
         led, duty = channel.leds[0], code & _STEADY

@@ -24,9 +24,8 @@ class FAN5702Ramp(Ramp):
         nearest_code: "Callable[[int, int, int], int]",
         walk: "Callable[[Channel, int, int, int], None]",
     ) -> None:
-        super().__init__(
-            output, channels if len(channels) == 1 and channels[0].leds[0] < 3 else []
-        )
+        is_group_a = len(channels) == 1 and channels[0].leds[0] < 3
+        super().__init__(output, channels if is_group_a else [])
         self._channel = channels[0]
         self._nearest_code = nearest_code
         self._start_walk = walk

@@ -7,6 +7,7 @@ from .._kernel import (
     CAP,
     CODE,
     FLOOR,
+    FULL,
     GIVEN,
     HELD,
     LONGEST_LAG_US,
@@ -50,29 +51,24 @@ class Output:
 
     # What each chip supplies.
 
-    def registers(self) -> "Sequence[tuple[str, object]]":
-        raise NotImplementedError
+    if TYPE_CHECKING:  # every chip has these, so they need take no heap here
 
-    def _floor_na(self, channel: Channel) -> int:
-        raise NotImplementedError
+        def registers(self) -> "Sequence[tuple[str, object]]": ...
 
-    def _fit(self, channel: Channel, na: int, cap: int) -> int:
-        """The code nearest to `na` that is not above `cap`."""
-        raise NotImplementedError
+        def na(self, code: int) -> int: ...
 
-    def na(self, code: int) -> int:
-        raise NotImplementedError
+        def _floor_na(self, channel: Channel) -> int: ...
 
-    def _show(self, channel: Channel, na: int, cap: int) -> int:
-        """Choose and write a code. Returns how long a fall may take to show, in µs."""
-        raise NotImplementedError
+        def _fit(self, channel: Channel, na: int, cap: int) -> int:
+            """The code nearest to `na` that is not above `cap`."""
 
-    def _start(self) -> None:
-        """Bring the chip up from any state, dark."""
-        raise NotImplementedError
+        def _show(self, channel: Channel, na: int, cap: int) -> int:
+            """Choose and write a code. Returns how long a fall may take to show, in µs."""
 
-    def _stop(self) -> None:
-        raise NotImplementedError
+        def _start(self) -> None:
+            """Bring the chip up from any state, dark."""
+
+        def _stop(self) -> None: ...
 
     def _verify(self) -> None:
         """Put the chip right without a flicker, or raise OSError."""
@@ -231,7 +227,8 @@ class Output:
         for channel in self.channels:
             row = channel.row
             if row[STALE]:
-                channel.reopen()
+                if row[FULL]:
+                    channel.reopen()
                 lag_us = self._show(channel, row[GIVEN], row[CAP])
                 channel.known = True
                 if lag_us > longest_us:

@@ -28,7 +28,8 @@ def built_in_modules(mcu: Mcu, serial: Serial, flash: Flash) -> dict[str, Any]:
         "collections": SimpleNamespace(
             OrderedDict=collections.OrderedDict, namedtuple=collections.namedtuple
         ),
-        "gc": SimpleNamespace(collect=lambda: None, mem_free=lambda: 0),  # there is no such heap
+        # There is no such heap.
+        "gc": SimpleNamespace(collect=lambda: None, mem_free=lambda: 0, threshold=lambda *_: -1),
         "json": SimpleNamespace(loads=_loads, dumps=json.dumps),
         "machine": _machine(mcu),
         "micropython": SimpleNamespace(
