@@ -3,13 +3,14 @@
 import json
 import os
 import random
+import re
 
 import pytest
 
 from engine.test_properties import BOARDS, play
 from lab import VERSIONS, as_bytes, board, near
 from ledrig_dev.bench import large_board
-from ledrig_host._build.compiler import ARCHITECTURES, compile_packages
+from ledrig_host._build.compiler import ARCHITECTURES, compile_packages, compile_source
 from ledrig_host.resources import FIRMWARE, LIB
 from ledrig_host.sim.device import Device
 from outputs.test_levels import CURRENTS
@@ -32,6 +33,20 @@ def test_every_device_file_compiles(mcu):
     compiled = compile_packages(ARCHITECTURES[mcu])
     assert len(compiled) == len(sources)
     assert {data[:2] for data in compiled.values()} == {b"M\x06"}
+
+
+def wide_constants(code):
+    """Those after `ldr rN, [pc, #0]; b`, less the signatures, which only a bad call reads."""
+    words = re.findall(rb"\x00[\x48-\x4f]\x01\xe0(....)", code, re.DOTALL)
+    return [int.from_bytes(word, "little") for word in words if word[:2] != word[2:]]
+
+
+def test_native_code_needs_no_alignment_once_it_is_frozen_for_an_rp2040():
+    """The freezer aligns it to 2 bytes, yet a wide constant is loaded as if that were 4."""
+    source = "@micropython.viper\ndef f(a: int) -> int:\n    return 0x12345"
+    assert wide_constants(compile_source(source, "wide.py", "armv6m")) == [0x12345]
+    found = {name: wide_constants(code) for name, code in compile_packages("armv6m").items()}
+    assert {name: values for name, values in found.items() if values} == {}
 
 
 @needs_micropython

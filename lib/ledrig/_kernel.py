@@ -6,6 +6,9 @@ The array holds the board's row, and a row for each chip, channel and light. Row
 another by their offset in bytes. Currents are in nA per LED, and fractions have ONE for 1.
 No word is negative, because a 64-bit port would not read it back so. Viper has no type for a
 list, so `calls`, the functions that rows name by their index, is an `object`.
+
+A constant in viper fits 16 bits, or is a byte shifted. MicroPython misreads any other once it
+is frozen for an RP2040, where it does not align the code. So the mask of ticks is in the array.
 """
 
 import micropython
@@ -29,8 +32,6 @@ else:
     from time import ticks_ms, ticks_us
 
 _ONE = const(1 << 20)
-_KNEE = const(_ONE * 8 // 100)
-_TICKS_MASK = const(0x3FFFFFFF)
 _HALF_TICKS = const(0x20000000)
 _MARGIN = const(64)  # 1 µA of load per LED, for the rounding of a PWM's counter
 _MOST_SLACK = const(1 << 17)  # 2 mA of load per LED, more than any chip rounds up by
@@ -65,7 +66,8 @@ WAITING = const(13)  # a rise waits for room that a fall has yet to make
 SETTLED_AT = const(14)  # ticks_us when every fall will have taken effect
 CHECKED_AT = const(15)  # ticks_ms of the last periodic check
 CHECK_MS = const(16)
-BOARD_BYTES = const(4 * 17)
+TICKS_MASK = const(17)
+BOARD_BYTES = const(4 * 18)
 
 # A light. Its function aims it at the next glide.
 CHIP = const(5)
@@ -122,7 +124,7 @@ def tick(board: ptr32, calls: object) -> bool:
         glide(board, calls, now)
     if board[_LINK]:
         deliver(board, calls)
-    if (now - board[CHECKED_AT]) & _TICKS_MASK >= board[CHECK_MS]:
+    if (now - board[CHECKED_AT]) & board[TICKS_MASK] >= board[CHECK_MS]:
         calls[board[CALL]](now)  # type: ignore[index]
     return board[_LIGHTS] | board[_LINK] != 0
 
@@ -165,7 +167,7 @@ def stand(channel: ptr32, code: int, below: int, na: int, above: int):
 def white_na(light: ptr32, level: int) -> int:
     """The current of a lit level, before any colour."""
     if not light[LINEAR]:  # the inverse of CIE 1976 lightness: a line up to 8 %, then a cube
-        if level <= _KNEE:
+        if level * 25 <= 2 * _ONE:
             level = level * 14510 >> 17
         else:
             root = (level * 25 + 4 * _ONE + 28) // 29
@@ -180,7 +182,7 @@ def glide(board: ptr32, calls: object, now: int):
     link = ptr32(uint(board) + 4 * (_LIGHTS - _LINK))
     while link[_LINK]:
         light = ptr32(uint(board) + link[_LINK])
-        elapsed = ((now - light[START] + _HALF_TICKS) & _TICKS_MASK) - _HALF_TICKS
+        elapsed = ((now - light[START] + _HALF_TICKS) & board[TICKS_MASK]) - _HALF_TICKS
         if light[MOVING] and elapsed >= light[MS]:
             calls[light[CALL]](now)  # type: ignore[index]
             continue
@@ -240,7 +242,7 @@ def deliver(board: ptr32, calls: object):
     A fall shows up to a PWM period late, so its room goes to a rise only once it has settled.
     """
     while True:
-        left_us = (board[SETTLED_AT] - int(ticks_us())) & _TICKS_MASK
+        left_us = (board[SETTLED_AT] - int(ticks_us())) & board[TICKS_MASK]
         if left_us > LONGEST_LAG_US:
             left_us = 0
         if left_us and board[WAITING]:
@@ -250,7 +252,7 @@ def deliver(board: ptr32, calls: object):
         lag_us = int(_send(board, calls, left_us))
         if lag_us:
             lag_us = lag_us if lag_us > left_us else left_us
-            board[SETTLED_AT] = (int(ticks_us()) + lag_us) & _TICKS_MASK
+            board[SETTLED_AT] = (int(ticks_us()) + lag_us) & board[TICKS_MASK]
         if lag_us or not board[WAITING]:
             return
 

@@ -10,6 +10,7 @@ from .._kernel import (
     LONGEST_LAG_US,
     NEVER,
     SETTLED_AT,
+    TICKS_MASK,
     WAITING,
     deliver,
     glide,
@@ -24,8 +25,6 @@ if TYPE_CHECKING:
     from .._outputs.table import Table
     from .._support import Ticks
     from .light import Light, State
-
-_TICKS_MASK = const(0x3FFFFFFF)
 
 
 class Engine:
@@ -67,7 +66,7 @@ class Engine:
     def _check(self, now: "Ticks") -> None:
         """The kernel's call, when a chip's turn has come."""
         board, outputs = self.board, self._outputs
-        elapsed = (now - board[CHECKED_AT]) & _TICKS_MASK
+        elapsed = (now - board[CHECKED_AT]) & board[TICKS_MASK]
         checked_at: Ticks = ticks_add(now, -(elapsed % board[CHECK_MS]))
         board[CHECKED_AT] = checked_at
         for _ in range(min(elapsed // board[CHECK_MS], len(outputs)) if self._checks else 0):

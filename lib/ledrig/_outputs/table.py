@@ -14,6 +14,7 @@ from .._kernel import (
     FIRST,
     LEDS,
     LIGHT_BYTES,
+    TICKS_MASK,
     TOP,
 )
 
@@ -34,6 +35,7 @@ class Table:
         self._words = memoryview(array("i", bytes(self._next_light + lights * LIGHT_BYTES)))
         self.board = self.row(0)
         self.board[FIRST] = self.board[END] = first
+        self.board[TICKS_MASK] = 0x3FFFFFFF
         self.calls: list[Callable[[int], int | None]] = []
 
     def row(self, at: int) -> "ptr32":
