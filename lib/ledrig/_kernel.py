@@ -164,6 +164,15 @@ def stand(channel: ptr32, code: int, below: int, na: int, above: int):
 
 
 @micropython.viper
+def nearest_step(na: int, cap: int, full: int, steps: int) -> int:
+    """Of even steps up to `full`, the nearest to `na` that is not above `cap`."""
+    step = (na * steps + (full >> 1)) // full
+    most = (cap * steps + steps - 1) // full
+    most = most if most < steps else steps
+    return step if step < most else most
+
+
+@micropython.viper
 def white_na(light: ptr32, level: int) -> int:
     """The current of a lit level, before any colour."""
     if not light[LINEAR]:  # the inverse of CIE 1976 lightness: a line up to 8 %, then a cube

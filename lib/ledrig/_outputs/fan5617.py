@@ -3,7 +3,7 @@
 from machine import Pin
 from micropython import const
 
-from .._kernel import CODE, stand
+from .._kernel import CODE, FLOOR, nearest_step, stand
 from ..chips.fan5617 import FAN5617
 from ..tinywire import TinyWire
 from .output import Output
@@ -29,13 +29,9 @@ class FAN5617Output(Output):
         return self.na(1)
 
     def _fit(self, channel: "Channel", na: int, cap: int) -> int:
-        full = self.full
-        steps = (na * 32 + (full >> 1)) // full  # word N gives N + 1 of 32 steps
-        most = (cap * 32 + 31) // full
-        if not na or most < 2:
+        if not na or cap < channel.row[FLOOR]:
             return 0
-        if steps > most:
-            steps = most
+        steps = nearest_step(na, cap, self.full, 32)  # word N gives N + 1 of them
         return steps - 1 if steps > 2 else 1
 
     def na(self, code: int) -> int:

@@ -2,7 +2,7 @@
 
 from micropython import const
 
-from .._kernel import CAP, CODE, FLOOR, GIVEN, TOP, stand
+from .._kernel import CAP, CODE, FLOOR, GIVEN, TOP, nearest_step, stand
 from ..chips.ncp5623 import NCP5623
 from .output import Output
 
@@ -57,11 +57,11 @@ class NCP5623Output(Output):
     def new_ramp(self, channels: "list[Channel]") -> "Ramp":
         from .ncp5623_ramp import NCP5623Ramp  # noqa: PLC0415
 
-        return NCP5623Ramp(self, self._driver, self._step_for, _pwm)
+        return NCP5623Ramp(self, self._driver, self._step_for)
 
     def _fit(self, channel: "Channel", na: int, cap: int) -> int:
         step = self._step_for(na, cap)
-        return step << 16 | _pwm(na, cap, self._unit // (31 - step))
+        return step << 16 | nearest_step(na, cap, self._unit // (31 - step), 31)
 
     def na(self, code: int) -> int:
         step = code >> 16
@@ -74,7 +74,7 @@ class NCP5623Output(Output):
         step = 1 if step < 1 else step if step < self._top_step else self._top_step
         peak = unit // (31 - step)
         # Rounded, it may end below the full PWM of the step before, which is then nearer.
-        if step > 1 and _pwm(na, cap, peak) * peak < unit // (32 - step) * 31:
+        if step > 1 and nearest_step(na, cap, peak, 31) * peak < unit // (32 - step) * 31:
             step -= 1
         return step
 
@@ -120,7 +120,7 @@ class NCP5623Output(Output):
             for channel in channels:
                 row = channel.row
                 cap = row[CAP]
-                pwm = _pwm(row[GIVEN], cap if cap < most else most, peak)
+                pwm = nearest_step(row[GIVEN], cap if cap < most else most, peak, 31)
                 if stays_lit:
                     if not pwm and row[GIVEN] and cap >= row[FLOOR]:
                         pwm = 1  # a light of its own stays lit beside a bright one
@@ -157,11 +157,3 @@ class NCP5623Output(Output):
     def _verify(self) -> None:
         if self._chip is not None:
             self._chip.refresh()
-
-
-def _pwm(want: int, cap: int, peak: int) -> int:
-    pwm = (want * 31 + (peak >> 1)) // peak
-    most = (cap * 31 + 30) // peak
-    if pwm > most:
-        pwm = most
-    return pwm if pwm < 31 else 31

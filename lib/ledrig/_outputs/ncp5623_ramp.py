@@ -2,6 +2,7 @@
 
 from micropython import const
 
+from .._kernel import nearest_step
 from .ramp import Ramp
 
 TYPE_CHECKING = const(False)
@@ -20,12 +21,10 @@ class NCP5623Ramp(Ramp):
         output: "Owner",
         chip: "Callable[[], NCP5623]",
         step_for: "Callable[[int, int], int]",
-        pwm_for: "Callable[[int, int, int], int]",
     ) -> None:
         super().__init__(output, output.channels)
         self._chip = chip
         self._step_for = step_for
-        self._pwm_for = pwm_for
         self._pwm = bytearray(3)
 
     def plan(self, highs: "Highs", low_na: int, up: bool, ms: int) -> None:
@@ -34,7 +33,7 @@ class NCP5623Ramp(Ramp):
             return
         high = self._step_for(na, cap)
         for channel, (want, cap) in highs.items():
-            self.fines[channel] = self._pwm_for(want, cap, self._output.na(high << 16 | 31))
+            self.fines[channel] = nearest_step(want, cap, self._output.na(high << 16 | 31), 31)
         brightest = max(self.fines.values())
         low = min(
             range(1, high + 1) if low_na else (0,),
