@@ -81,3 +81,29 @@ def test_a_chip_that_has_left_the_bus_lit_still_counts(make_lab, chip, command, 
     lab.ok("set backlight 100")
     assert lab.settled("backlight") == near([20] * 3, rel=0.01)
     assert max(totals) <= 60
+
+
+def test_a_tick_never_waits_for_a_fall_yet_the_rise_arrives(make_lab):
+    lab = make_lab(board(budget_ma=40, refresh_ms=0, chips__boost__pwm_hz=100), boot=False)
+    rig = lab.device.load("ledrig.rig").Rig.load()
+    rig["torch"].set(100)
+    totals = lab.watch_total()
+    rig["backlight"].fade(100, 50)
+    busy, longest = True, 0
+    while busy:
+        lab.wait(1)
+        began = lab.now
+        busy = rig.tick()
+        longest = max(longest, lab.now - began)
+    assert longest < 1  # a PWM period is 10 ms
+    assert lab.settled("backlight") + lab.ma("torch") == near([8] * 5)
+    assert max(totals) <= 40
+
+
+def test_a_light_on_a_shared_step_stays_lit_within_the_budget(make_lab):
+    lights = {"a": {"chip": "rgb", "leds": [1]}, "b": {"chip": "rgb", "leds": [2]}}
+    lab = make_lab(board("one_chip", lights=lights, budget_ma=11.7))
+    totals = lab.watch_total()
+    lab.ok("set a 100", "set b 0.1")
+    assert lab.ma("a")[0] > 10 > lab.ma("b")[0] > 0
+    assert max(totals) <= 11.7

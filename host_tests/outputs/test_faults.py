@@ -221,3 +221,14 @@ def test_a_refused_chip_action_changes_nothing(make_lab, changes, command, messa
     before, totals = lab.ok("info"), lab.watch_total()
     assert message in lab.refused(command)
     assert (lab.ok("info"), len(set(totals))) == (before, 1)
+
+
+def test_chips_names_each_fault_without_touching_the_bus(make_lab):
+    lab = make_lab(boot=False)
+    lab.circuit.unplug("rgb")
+    rig = lab.device.load("ledrig.rig").Rig.load()
+    frames = lab.frames()
+    chips = rig.chips()
+    assert list(chips) == ["rgb", "panel", "keys", "boost"]
+    assert "0x38 does not answer" in chips.pop("rgb")
+    assert (set(chips.values()), frames) == ({None}, [])

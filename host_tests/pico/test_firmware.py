@@ -108,3 +108,24 @@ def test_the_asyncio_example_of_the_manual(make_pico):
     pico.execute(source)
     pico.run(20)
     assert pico.circuit.ma("lcd") == near([20 * cie(80)] * 3)
+
+
+def test_the_largest_currents_and_budgets_fit_32_bits(make_pico, tmp_path):
+    document = board(
+        budget_ma=200,
+        chips__rgb__rset="48k",
+        chips__keys__rset="5k2",
+        chips__boost__rset="20k",
+        chips__panel__full_scale_ma=30,
+    )
+    (tmp_path / "b.json").write_bytes(as_bytes(document))
+    pico = make_pico(board=tmp_path / "b.json")
+    pico.read_until(b"ledrig> ")
+    ok(pico, "set lcd,backlight 90", "fade lcd,backlight 100 60")
+    pico.run(100)
+    assert pico.circuit.ma("lcd") + pico.circuit.ma("backlight") == near([30] * 3 + [25] * 3)
+    ok(pico, "fade buttons,keypad 100 60")  # 315 mA in all
+    pico.run(100)
+    assert pico.circuit.ma("lcd") == near([30 * 200 / 315] * 3)
+    assert pico.circuit.ma("backlight") == near([25 * 200 / 315] * 3)
+    assert 18 < pico.circuit.ma("keypad")[0] <= 30 * 200 / 315
