@@ -107,3 +107,13 @@ def test_a_light_on_a_shared_step_stays_lit_within_the_budget(make_lab):
     lab.ok("set a 100", "set b 0.1")
     assert lab.ma("a")[0] > 10 > lab.ma("b")[0] > 0
     assert max(totals) <= 11.7
+
+
+def test_lights_that_rise_together_under_a_budget_stay_together(make_lab):
+    lab = make_lab(board(budget_ma=60, chips__panel__pwm_hz=None, lights__power__max_ma=None))
+    lab.ok("set backlight 100", "set lcd,power,buttons,torch 40", "fade backlight 0 400")
+    lab.ok("fade lcd,power,buttons,torch 100 400")
+    for _ in range(39):
+        lab.wait(10)
+        rising = [lab.ma(light)[0] for light in ("lcd", "power", "buttons", "torch")]
+        assert min(rising) > 0.87 * max(rising)  # a FAN5702's codes are up to 11 % apart

@@ -99,21 +99,22 @@ _IN_CHIP = const(8)  # _ASK, within the chip's budget; the next word is that wit
 _LEAST = const(10)  # what no budget can take from it
 GIVEN = const(11)  # the output comes as near to this as it can,
 CAP = const(12)  # but not above this
-STALE = const(13)  # its code has to be chosen again
+_AIM = const(13)  # the CAP that it last tried to rise to
+STALE = const(14)  # its code has to be chosen again
 # As its output sets it.
-LEDS = const(14)
-FLOOR = const(15)  # the dimmest step
-TOP = const(16)
-HELD = const(17)  # what the chip may draw whatever it is told
-CODE = const(18)  # the chip's setting; the low 16 bits are the duty, where there is one
-LOW = const(19)  # CODE stands while GIVEN is at least LOW and CAP at least _DRAW,
-_DRAW = const(20)
-_HIGH = const(21)  # and until GIVEN passes _HIGH with a CAP of at least _NEXT
-_NEXT = const(22)
-FULL = const(23)  # if not 0, the current at full duty, and the duty follows GIVEN meanwhile
-GRAIN = const(24)  # the step of duty that the PWM resolves
-LAG_US = const(25)  # how long a fall in duty takes to show
-CHANNEL_BYTES = const(4 * 26)
+LEDS = const(15)
+FLOOR = const(16)  # the dimmest step
+TOP = const(17)
+HELD = const(18)  # what the chip may draw whatever it is told
+CODE = const(19)  # the chip's setting; the low 16 bits are the duty, where there is one
+LOW = const(20)  # CODE stands while GIVEN is at least LOW and CAP at least _DRAW,
+_DRAW = const(21)
+_HIGH = const(22)  # and until GIVEN passes _HIGH with a CAP of at least _NEXT
+_NEXT = const(23)
+FULL = const(24)  # if not 0, the current at full duty, and the duty follows GIVEN meanwhile
+GRAIN = const(25)  # the step of duty that the PWM resolves
+LAG_US = const(26)  # how long a fall in duty takes to show
+CHANNEL_BYTES = const(4 * 27)
 
 
 @micropython.viper
@@ -256,7 +257,6 @@ def deliver(board: ptr32, calls: object):
             left_us = 0
         if left_us and board[WAITING]:
             return  # further falls would put the wait off for ever
-        board[WAITING] = 0
         _share(board)
         lag_us = int(_send(board, calls, left_us))
         if lag_us:
@@ -342,6 +342,8 @@ def _send(board: ptr32, calls: object, left_us: int) -> int:
     if not left_us:
         board[_CARRIED] = board[_CAPS]
     share = _IN_CHIP + board[_SHARE]
+    behind = board[WAITING]
+    board[WAITING] = 0
     falling = left_us
     lag_us = short = 0
     link = board
@@ -361,14 +363,23 @@ def _send(board: ptr32, calls: object, left_us: int) -> int:
             given = cap = channel[share]
             if slack and given:
                 cap = cap + slack if cap + slack < channel[TOP] else channel[TOP]
+            if cap > channel[CAP]:
+                most = cap
+                change = (room - rise) // channel[LEDS]
+                if change < (cap >> LOAD_SHIFT) - (channel[CAP] >> LOAD_SHIFT):
+                    most = channel[CAP] + (change << LOAD_SHIFT)
+                # The room that has come free was made for the last aims, and the first to
+                # take more of it would leave the last ones standing.
+                if behind and most > channel[_AIM]:
+                    most = channel[_AIM] if channel[_AIM] > channel[CAP] else channel[CAP]
+                    falling = 1
+                channel[_AIM] = cap
+                if cap > most:
+                    # From dark, a stop at a far dimmer code would only delay it.
+                    cap = most if channel[CAP] or most >= given >> 1 else 0
+                    given = given if given < cap else cap
+                    short = chip[_AGAIN] = 1
             change = ((cap >> LOAD_SHIFT) - (channel[CAP] >> LOAD_SHIFT)) * channel[LEDS]
-            if change > room - rise:
-                cap = channel[CAP] + ((room - rise) // channel[LEDS] << LOAD_SHIFT)
-                if not channel[CAP] and cap < given >> 1:
-                    cap = 0  # a stop at a far dimmer code would only delay it
-                given = given if given < cap else cap
-                change = ((cap - channel[CAP]) >> LOAD_SHIFT) * channel[LEDS]
-                short = chip[_AGAIN] = 1
             if change > 0:
                 rise += change
             else:
