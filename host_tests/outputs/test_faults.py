@@ -1,4 +1,6 @@
 import itertools
+import sys
+from functools import partial
 
 import pytest
 
@@ -232,3 +234,57 @@ def test_chips_names_each_fault_without_touching_the_bus(make_lab):
     assert list(chips) == ["rgb", "panel", "keys", "boost"]
     assert "0x38 does not answer" in chips.pop("rgb")
     assert (set(chips.values()), frames) == ({None}, [])
+
+
+def interrupt(action, at_line):
+    """Raise KeyboardInterrupt at this line of the library's. Returns whether it got that far."""
+    lines = itertools.count()
+
+    def trace(frame, event, _):
+        path = frame.f_code.co_filename
+        if "lib/ledrig" not in path or path.endswith(("_kernel.py", "fixed.py")):
+            return None  # viper takes no Ctrl-C
+        if event == "line" and next(lines) == at_line:
+            raise KeyboardInterrupt
+        return trace
+
+    sys.settrace(trace)
+    try:
+        action()
+    except KeyboardInterrupt:
+        return True
+    finally:
+        sys.settrace(None)
+    return False
+
+
+@pytest.mark.parametrize(("chip", "hz"), [("panel", 100), ("boost", 800)])
+def test_after_ctrl_c_within_a_retune_deinit_goes_dark_and_commands_work(make_lab, chip, hz):
+    for line in itertools.count(0, 7):
+        lab = make_lab(board("esp32", chips__panel__pwm_hz=20000), boot=False)
+        rig = lab.device.load("ledrig.rig").Rig.load()
+        rig["all"].set(20)
+        rig.chip(chip)
+        if not interrupt(partial(rig.chip, chip, "pwm_hz", hz), line):
+            break
+        rig.deinit()
+        lab.wait(30)
+        assert lab.total_ma() == 0, line
+        assert (rig["all"].set(0.1), rig["all"].set(100)) == (None, None)
+        assert lab.settled("lcd") + lab.settled("torch") == near([20] * 5), line
+    assert line > 100
+
+
+def test_tick_comes_to_rest_while_a_lost_chip_holds_the_whole_budget(make_lab):
+    lab = make_lab(board(budget_ma=8, chips__panel__pwm_hz=None), boot=False)
+    rig = lab.device.load("ledrig.rig").Rig.load()
+    rig["status"].set("blue@100")
+    lab.circuit.unplug("rgb")
+    rig["all"].set(100)
+    lab.wait(50)
+    rig.tick()
+    assert not rig.tick()
+    assert lab.total_ma() <= 8
+    lab.circuit.plug("rgb", "main")
+    rig["status"].off()
+    assert min(lab.settled("keypad")) > 0

@@ -67,7 +67,8 @@ SETTLED_AT = const(14)  # ticks_us when every fall will have taken effect
 CHECKED_AT = const(15)  # ticks_ms of the last periodic check
 CHECK_MS = const(16)
 TICKS_MASK = const(17)
-BOARD_BYTES = const(4 * 18)
+_TOUCHED = const(18)  # a chip has been, since the last pass began
+BOARD_BYTES = const(4 * 19)
 
 # A light. Its function aims it at the next glide.
 CHIP = const(5)
@@ -127,7 +128,7 @@ def tick(board: ptr32, calls: object) -> bool:
         deliver(board, calls)
     if (now - board[CHECKED_AT]) & board[TICKS_MASK] >= board[CHECK_MS]:
         calls[board[CALL]](now)  # type: ignore[index]
-    return board[_LIGHTS] | board[_LINK] != 0
+    return board[_LIGHTS] | board[_TOUCHED] | board[WAITING] != 0
 
 
 @micropython.viper
@@ -145,7 +146,7 @@ def stir(board: ptr32, at: int):
 def touch(board: ptr32, at: int):
     """Have `deliver` work a chip out."""
     chip = ptr32(uint(board) + at)
-    chip[_AGAIN] = 1
+    chip[_AGAIN] = board[_TOUCHED] = 1
     if not chip[_LISTED]:
         chip[_LISTED] = 1
         chip[_LINK] = board[_LINK]
@@ -343,7 +344,7 @@ def _send(board: ptr32, calls: object, left_us: int) -> int:
         board[_CARRIED] = board[_CAPS]
     share = _IN_CHIP + board[_SHARE]
     behind = board[WAITING]
-    board[WAITING] = 0
+    board[WAITING] = board[_TOUCHED] = 0
     falling = left_us
     lag_us = short = 0
     link = board

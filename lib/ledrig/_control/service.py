@@ -152,11 +152,11 @@ def _retune(installation: "Installation", output: "Output", hz: int) -> None:
     before = output.pwm_hz
     try:
         _switch(installation, output, hz)
-    except ValueError:  # its dimmest step would be too bright, and no pin has been touched
-        tune(installation, output, before)
-        raise
     except OSError:
         _switch(installation, output, before)
+        raise
+    except BaseException:  # its dimmest step would be too bright, or Ctrl-C
+        tune(installation, output, before)
         raise
 
 

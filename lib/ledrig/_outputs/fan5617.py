@@ -57,9 +57,9 @@ class FAN5617Output(Output):
             self._chip = FAN5617(self._wire, en_pin)
 
     def _stop(self) -> None:
-        if self._chip:
-            self._chip.deinit()
-            self._chip = None
+        chip, self._chip = self._chip, None  # a half-closed driver is of no use
+        if chip:
+            chip.deinit()
 
     def _verify(self) -> None:
         if self._chip is not None:

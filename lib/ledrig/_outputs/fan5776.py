@@ -84,6 +84,6 @@ class FAN5776Output(Output):
             self._chip = _Driver(en13, en45, self.pwm_hz)
 
     def _stop(self) -> None:
-        if self._chip:
-            self._chip.deinit()
-            self._chip = None
+        chip, self._chip = self._chip, None  # a half-closed driver is of no use
+        if chip:
+            chip.deinit()

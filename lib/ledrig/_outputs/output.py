@@ -164,12 +164,13 @@ class Output:
     def stop(self) -> bool:
         """Switch the chip off and rest its pins, until `restart`. Returns whether it answered."""
         if not self.stopped:
-            self.stopped = True
             self.abandon()
             try:
                 self._stop()
             except OSError:
+                self.stopped = True
                 return False
+            self.stopped = True  # only now, so that a stop which Ctrl-C cut short is done again
             for channel in self.channels:
                 channel.stand_once(0)
                 channel.kept = -1
