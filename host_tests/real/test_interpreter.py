@@ -42,11 +42,17 @@ def wide_constants(code):
 
 
 def test_native_code_needs_no_alignment_once_it_is_frozen_for_an_rp2040():
-    """The freezer aligns it to 2 bytes, yet a wide constant is loaded as if that were 4."""
+    """The freezer aligns it to 2 bytes, yet a wide constant or far jump takes that for 4."""
     source = "@micropython.viper\ndef f(a: int) -> int:\n    return 0x12345"
     assert wide_constants(compile_source(source, "wide.py", "armv6m")) == [0x12345]
     found = {name: wide_constants(code) for name, code in compile_packages("armv6m").items()}
     assert {name: values for name, values in found.items() if values} == {}
+    far_jump = re.compile(rb"\x00\x49\x8f\x44")  # ldr r1, [pc, #0]; add pc, r1
+    loop = "@micropython.viper\ndef f(a: int):\n    while a:\n" + "        a -= a // 3\n" * 200
+    assert far_jump.search(compile_source(loop, "long.py", "armv6m"))
+    assert [
+        name for name, code in compile_packages("armv6m").items() if far_jump.search(code)
+    ] == []
 
 
 @needs_micropython

@@ -7,8 +7,9 @@ another by their offset in bytes. Currents are in nA per LED, and fractions have
 No word is negative, because a 64-bit port would not read it back so. Viper has no type for a
 list, so `calls`, the functions that rows name by their index, is an `object`.
 
-A constant in viper fits 16 bits, or is a byte shifted. MicroPython misreads any other once it
-is frozen for an RP2040, where it does not align the code. So the mask of ticks is in the array.
+For the RP2040, a loop stays under 2 KB of code, and a constant fits 16 bits or is a byte
+shifted, which is why the mask of ticks is in the array. Older MicroPythons refuse a longer jump,
+and the freezer does not align code as either of the two would need.
 """
 
 import micropython
@@ -68,7 +69,10 @@ CHECKED_AT = const(15)  # ticks_ms of the last periodic check
 CHECK_MS = const(16)
 TICKS_MASK = const(17)
 _TOUCHED = const(18)  # a chip has been, since the last pass began
-BOARD_BYTES = const(4 * 19)
+_BEHIND = const(19)  # this pass follows one that left a rise waiting
+_SHORT = const(20)  # this pass has cut a rise short
+_FREEING = const(21)  # not 0 if a further pass would have more room
+BOARD_BYTES = const(4 * 22)
 
 # A light. Its function aims it at the next glide.
 CHIP = const(5)
@@ -259,7 +263,25 @@ def deliver(board: ptr32, calls: object):
         if left_us and board[WAITING]:
             return  # further falls would put the wait off for ever
         _share(board)
-        lag_us = int(_send(board, calls, left_us))
+        board[_BEHIND] = board[WAITING]
+        board[_FREEING] = left_us
+        board[WAITING] = board[_TOUCHED] = board[_SHORT] = lag_us = 0
+        if not left_us:
+            board[_CARRIED] = board[_CAPS]
+        link = board
+        while link[_LINK]:
+            chip = ptr32(uint(board) + link[_LINK])
+            if not left_us:
+                chip[_CARRIED] = chip[_CAPS]
+            lag_us = int(_send(board, chip, calls, lag_us))
+            # Only now, so that a Ctrl-C within an output leaves the list whole.
+            if chip[_AGAIN]:
+                link = chip
+            else:
+                link[_LINK] = chip[_LINK]
+                chip[_LISTED] = 0
+        if board[_SHORT] and board[_FREEING]:
+            board[WAITING] = 1
         if lag_us:
             lag_us = lag_us if lag_us > left_us else left_us
             board[SETTLED_AT] = (int(ticks_us()) + lag_us) & board[TICKS_MASK]
@@ -338,90 +360,78 @@ def _squeeze(board: ptr32, budget: ptr32, field: int, scalable: int) -> int:
 
 
 @micropython.viper
-def _send(board: ptr32, calls: object, left_us: int) -> int:
-    """Move each listed chip's caps to their shares. Returns how long the falls take, in µs."""
-    if not left_us:
-        board[_CARRIED] = board[_CAPS]
+def _part_of_rise(channel: ptr32, cap: int, room: int, behind: int) -> int:
+    """The load that a channel may add for now, on its way up to `cap`."""
+    # Room that has come free was made for the last aims, and the first channel to take more of
+    # it would leave the last ones standing.
+    aim = channel[_AIM] if behind and channel[_AIM] < cap else cap
+    channel[_AIM] = cap
+    step = (aim >> LOAD_SHIFT) - (channel[CAP] >> LOAD_SHIFT)
+    if step > room // channel[LEDS]:
+        step = room // channel[LEDS]
+    if step < 0 or (not channel[CAP] and step << LOAD_SHIFT < cap >> 1):
+        return 0  # from dark, a stop at a far dimmer code would only delay it
+    return step * channel[LEDS]
+
+
+@micropython.viper
+def _send(board: ptr32, chip: ptr32, calls: object, lag_us: int) -> int:
+    """Move a chip's caps to their shares. Returns the longer of `lag_us` and its falls' lag."""
+    chip[_AGAIN] = 0
     share = _IN_CHIP + board[_SHARE]
-    behind = board[WAITING]
-    board[WAITING] = board[_TOUCHED] = 0
-    falling = left_us
-    lag_us = short = 0
-    link = board
-    while link[_LINK]:
-        chip = ptr32(uint(board) + link[_LINK])
-        chip[_AGAIN] = 0
-        if not left_us:
-            chip[_CARRIED] = chip[_CAPS]
-        room = chip[LIMIT] - chip[_CARRIED]
-        if room > board[LIMIT] - board[_CARRIED]:
-            room = board[LIMIT] - board[_CARRIED]
-        slack = (chip[_SLACK] if chip[_SLACK] < board[_SLACK] else board[_SLACK]) << LOAD_SHIFT
-        rise = fall = stale = 0
-        at = chip[FIRST]
-        while at < chip[END]:
-            channel = ptr32(uint(board) + at)
-            given = cap = channel[share]
-            if slack and given:
-                cap = cap + slack if cap + slack < channel[TOP] else channel[TOP]
-            if cap > channel[CAP]:
-                most = cap
-                change = (room - rise) // channel[LEDS]
-                if change < (cap >> LOAD_SHIFT) - (channel[CAP] >> LOAD_SHIFT):
-                    most = channel[CAP] + (change << LOAD_SHIFT)
-                # The room that has come free was made for the last aims, and the first to
-                # take more of it would leave the last ones standing.
-                if behind and most > channel[_AIM]:
-                    most = channel[_AIM] if channel[_AIM] > channel[CAP] else channel[CAP]
-                    falling = 1
-                channel[_AIM] = cap
-                if cap > most:
-                    # From dark, a stop at a far dimmer code would only delay it.
-                    cap = most if channel[CAP] or most >= given >> 1 else 0
-                    given = given if given < cap else cap
-                    short = chip[_AGAIN] = 1
-            change = ((cap >> LOAD_SHIFT) - (channel[CAP] >> LOAD_SHIFT)) * channel[LEDS]
-            if change > 0:
-                rise += change
-            else:
-                fall -= change
-            if given > channel[WANT]:  # the rest is only held for it
-                given = channel[WANT]
-            if cap != channel[CAP] or given != channel[GIVEN]:
-                channel[GIVEN] = given
-                channel[CAP] = cap
-                if (
-                    given < channel[LOW]
-                    or cap < channel[_DRAW]
-                    or (given > channel[_HIGH] and cap >= channel[_NEXT])
-                ):
-                    channel[STALE] = 1
-                elif channel[FULL]:  # given / FULL, in two steps that each fit a word
-                    duty = (given << 6) // channel[FULL]
-                    given = (given << 6) - duty * channel[FULL]
-                    duty = duty << 10 | (given << 6) // ((channel[FULL] >> 4) + 1)
-                    duty = 0xFFFF if duty > 0xFFFF else duty & (0 - channel[GRAIN])
-                    change = duty - (channel[CODE] & 0xFFFF)
-                    if change:
-                        channel[CODE] += change
-                        calls[channel[CALL]](duty)  # type: ignore[index]
-                        if change < 0 and channel[LAG_US] > lag_us:
-                            lag_us = channel[LAG_US]
-            stale |= channel[STALE]
-            at += CHANNEL_BYTES
-        chip[_CAPS] += rise - fall
-        board[_CAPS] += rise - fall
-        chip[_CARRIED] += rise
-        board[_CARRIED] += rise
-        falling |= fall
-        if stale:
-            lag_us = int(calls[chip[CALL]](lag_us))  # type: ignore[index]
-        # Only now, so that a Ctrl-C within an output leaves the list whole.
-        if chip[_AGAIN]:
-            link = chip
+    behind = board[_BEHIND]
+    room = chip[LIMIT] - chip[_CARRIED]
+    if room > board[LIMIT] - board[_CARRIED]:
+        room = board[LIMIT] - board[_CARRIED]
+    slack = (chip[_SLACK] if chip[_SLACK] < board[_SLACK] else board[_SLACK]) << LOAD_SHIFT
+    rise = fall = stale = 0
+    at = chip[FIRST]
+    while at < chip[END]:
+        channel = ptr32(uint(board) + at)
+        given = cap = channel[share]
+        if slack and given:
+            cap = cap + slack if cap + slack < channel[TOP] else channel[TOP]
+        change = ((cap >> LOAD_SHIFT) - (channel[CAP] >> LOAD_SHIFT)) * channel[LEDS]
+        if change > room - rise or (behind and change > 0 and cap > channel[_AIM]):
+            if behind and cap > channel[_AIM]:
+                board[_FREEING] = 1  # the next pass lets it go further, with or without a fall
+            change = int(_part_of_rise(channel, cap, room - rise, behind))
+            cap = channel[CAP] + (change // channel[LEDS] << LOAD_SHIFT)
+            given = given if given < cap else cap
+            board[_SHORT] = chip[_AGAIN] = 1
+        if change > 0:
+            rise += change
         else:
-            link[_LINK] = chip[_LINK]
-            chip[_LISTED] = 0
-    if short and falling:
-        board[WAITING] = 1
+            fall -= change
+        if given > channel[WANT]:  # the rest is only held for it
+            given = channel[WANT]
+        if cap != channel[CAP] or given != channel[GIVEN]:
+            channel[GIVEN] = given
+            channel[CAP] = cap
+            if (
+                given < channel[LOW]
+                or cap < channel[_DRAW]
+                or (given > channel[_HIGH] and cap >= channel[_NEXT])
+            ):
+                channel[STALE] = 1
+            elif channel[FULL]:  # given / FULL, in two steps that each fit a word
+                duty = (given << 6) // channel[FULL]
+                given = (given << 6) - duty * channel[FULL]
+                duty = duty << 10 | (given << 6) // ((channel[FULL] >> 4) + 1)
+                duty = 0xFFFF if duty > 0xFFFF else duty & (0 - channel[GRAIN])
+                change = duty - (channel[CODE] & 0xFFFF)
+                if change:
+                    channel[CODE] += change
+                    calls[channel[CALL]](duty)  # type: ignore[index]
+                    if change < 0 and channel[LAG_US] > lag_us:
+                        lag_us = channel[LAG_US]
+        stale |= channel[STALE]
+        at += CHANNEL_BYTES
+    chip[_CAPS] += rise - fall
+    board[_CAPS] += rise - fall
+    chip[_CARRIED] += rise
+    board[_CARRIED] += rise
+    board[_FREEING] |= fall
+    if stale:
+        lag_us = int(calls[chip[CALL]](lag_us))  # type: ignore[index]
     return lag_us
