@@ -54,7 +54,7 @@ LIMIT = const(5)
 ALL_LEDS = const(6)
 _LOAD = const(7)  # what a chip has within its own budget; the board's is their sum
 _SLACK = const(8)  # spare load per LED, by which an output may round up
-_CAPS = const(9)  # the load of all caps
+CAPS = const(9)  # the load of all caps
 _CARRIED = const(10)  # the same, with the falls that may not have taken effect
 # A chip.
 ASLEEP = const(11)  # it asks for nothing
@@ -221,7 +221,11 @@ def glide(board: ptr32, calls: object, now: int):
                 channel = ptr32(uint(board) + at)
                 channel[WANT] = na if channel[_TINT] == _ONE else int(scale(na, channel[_TINT]))
                 at += CHANNEL_BYTES
-            touch(board, light[CHIP])
+            chip = ptr32(uint(board) + light[CHIP])
+            if not chip[_LISTED]:
+                chip[_LISTED] = 1
+                chip[_LINK] = board[_LINK]
+                board[_LINK] = light[CHIP]
         if light[MOVING]:
             link = light
         else:
@@ -265,21 +269,10 @@ def deliver(board: ptr32, calls: object):
         _share(board)
         board[_BEHIND] = board[WAITING]
         board[_FREEING] = left_us
-        board[WAITING] = board[_TOUCHED] = board[_SHORT] = lag_us = 0
+        board[WAITING] = board[_TOUCHED] = board[_SHORT] = 0
         if not left_us:
-            board[_CARRIED] = board[_CAPS]
-        link = board
-        while link[_LINK]:
-            chip = ptr32(uint(board) + link[_LINK])
-            if not left_us:
-                chip[_CARRIED] = chip[_CAPS]
-            lag_us = int(_send(board, chip, calls, lag_us))
-            # Only now, so that a Ctrl-C within an output leaves the list whole.
-            if chip[_AGAIN]:
-                link = chip
-            else:
-                link[_LINK] = chip[_LINK]
-                chip[_LISTED] = 0
+            board[_CARRIED] = board[CAPS]
+        lag_us = int(_send(board, calls, left_us))
         if board[_SHORT] and board[_FREEING]:
             board[WAITING] = 1
         if lag_us:
@@ -360,78 +353,87 @@ def _squeeze(board: ptr32, budget: ptr32, field: int, scalable: int) -> int:
 
 
 @micropython.viper
-def _part_of_rise(channel: ptr32, cap: int, room: int, behind: int) -> int:
-    """The load that a channel may add for now, on its way up to `cap`."""
-    # Room that has come free was made for the last aims, and the first channel to take more of
-    # it would leave the last ones standing.
-    aim = channel[_AIM] if behind and channel[_AIM] < cap else cap
-    channel[_AIM] = cap
-    step = (aim >> LOAD_SHIFT) - (channel[CAP] >> LOAD_SHIFT)
-    if step > room // channel[LEDS]:
-        step = room // channel[LEDS]
-    if step < 0 or (not channel[CAP] and step << LOAD_SHIFT < cap >> 1):
-        return 0  # from dark, a stop at a far dimmer code would only delay it
-    return step * channel[LEDS]
-
-
-@micropython.viper
-def _send(board: ptr32, chip: ptr32, calls: object, lag_us: int) -> int:
-    """Move a chip's caps to their shares. Returns the longer of `lag_us` and its falls' lag."""
-    chip[_AGAIN] = 0
-    share = _IN_CHIP + board[_SHARE]
-    behind = board[_BEHIND]
+def _reach(board: ptr32, chip: ptr32, channel: ptr32, cap: int) -> int:
+    """As much of a rise to `cap` as there is room for now."""
     room = chip[LIMIT] - chip[_CARRIED]
     if room > board[LIMIT] - board[_CARRIED]:
         room = board[LIMIT] - board[_CARRIED]
-    slack = (chip[_SLACK] if chip[_SLACK] < board[_SLACK] else board[_SLACK]) << LOAD_SHIFT
-    rise = fall = stale = 0
-    at = chip[FIRST]
-    while at < chip[END]:
-        channel = ptr32(uint(board) + at)
-        given = cap = channel[share]
-        if slack and given:
-            cap = cap + slack if cap + slack < channel[TOP] else channel[TOP]
-        change = ((cap >> LOAD_SHIFT) - (channel[CAP] >> LOAD_SHIFT)) * channel[LEDS]
-        if change > room - rise or (behind and change > 0 and cap > channel[_AIM]):
-            if behind and cap > channel[_AIM]:
-                board[_FREEING] = 1  # the next pass lets it go further, with or without a fall
-            change = int(_part_of_rise(channel, cap, room - rise, behind))
-            cap = channel[CAP] + (change // channel[LEDS] << LOAD_SHIFT)
-            given = given if given < cap else cap
-            board[_SHORT] = chip[_AGAIN] = 1
-        if change > 0:
-            rise += change
+    most = cap
+    # Room that has come free was made for the last aims, and the first channel to take more of
+    # it would leave the last ones standing.
+    if board[_BEHIND] and channel[_AIM] < cap:
+        most = channel[_AIM]
+        board[_FREEING] = 1
+    channel[_AIM] = cap
+    if (most >> LOAD_SHIFT) - (channel[CAP] >> LOAD_SHIFT) > room // channel[LEDS]:
+        most = channel[CAP] + (room // channel[LEDS] << LOAD_SHIFT)
+    if most < cap:
+        board[_SHORT] = chip[_AGAIN] = 1
+        # From dark, a stop at a far dimmer code would only delay it.
+        if most < channel[CAP] or (not channel[CAP] and most < cap >> 1):
+            most = channel[CAP]
+    load = ((most >> LOAD_SHIFT) - (channel[CAP] >> LOAD_SHIFT)) * channel[LEDS]
+    chip[_CARRIED] += load
+    board[_CARRIED] += load
+    return most
+
+
+@micropython.viper
+def _send(board: ptr32, calls: object, left_us: int) -> int:
+    """Move each listed chip's caps to their shares. Returns how long the falls take, in µs."""
+    share = _IN_CHIP + board[_SHARE]
+    lag_us = 0
+    link = board
+    while link[_LINK]:
+        chip = ptr32(uint(board) + link[_LINK])
+        chip[_AGAIN] = change = stale = 0
+        if not left_us:
+            chip[_CARRIED] = chip[CAPS]
+        slack = (chip[_SLACK] if chip[_SLACK] < board[_SLACK] else board[_SLACK]) << LOAD_SHIFT
+        at = chip[FIRST]
+        while at < chip[END]:
+            channel = ptr32(uint(board) + at)
+            given = cap = channel[share]
+            if slack and given:
+                cap = cap + slack if cap + slack < channel[TOP] else channel[TOP]
+            if cap > channel[CAP]:
+                cap = int(_reach(board, chip, channel, cap))
+                given = given if given < cap else cap
+            elif cap < channel[CAP]:
+                board[_FREEING] = 1
+            if given > channel[WANT]:  # the rest is only held for it
+                given = channel[WANT]
+            if cap != channel[CAP] or given != channel[GIVEN]:
+                change += ((cap >> LOAD_SHIFT) - (channel[CAP] >> LOAD_SHIFT)) * channel[LEDS]
+                channel[GIVEN] = given
+                channel[CAP] = cap
+                if (
+                    given < channel[LOW]
+                    or cap < channel[_DRAW]
+                    or (given > channel[_HIGH] and cap >= channel[_NEXT])
+                ):
+                    channel[STALE] = 1
+                elif channel[FULL]:  # given / FULL, in two steps that each fit a word
+                    duty = (given << 6) // channel[FULL]
+                    given = (given << 6) - duty * channel[FULL]
+                    duty = duty << 10 | (given << 6) // ((channel[FULL] >> 4) + 1)
+                    duty = 0xFFFF if duty > 0xFFFF else duty & (0 - channel[GRAIN])
+                    step = duty - (channel[CODE] & 0xFFFF)
+                    if step:
+                        channel[CODE] += step
+                        calls[channel[CALL]](duty)  # type: ignore[index]
+                        if step < 0 and channel[LAG_US] > lag_us:
+                            lag_us = channel[LAG_US]
+            stale |= channel[STALE]
+            at += CHANNEL_BYTES
+        chip[CAPS] += change
+        board[CAPS] += change
+        if stale:
+            lag_us = int(calls[chip[CALL]](lag_us))  # type: ignore[index]
+        # Only now, so that a Ctrl-C within an output leaves the list whole.
+        if chip[_AGAIN]:
+            link = chip
         else:
-            fall -= change
-        if given > channel[WANT]:  # the rest is only held for it
-            given = channel[WANT]
-        if cap != channel[CAP] or given != channel[GIVEN]:
-            channel[GIVEN] = given
-            channel[CAP] = cap
-            if (
-                given < channel[LOW]
-                or cap < channel[_DRAW]
-                or (given > channel[_HIGH] and cap >= channel[_NEXT])
-            ):
-                channel[STALE] = 1
-            elif channel[FULL]:  # given / FULL, in two steps that each fit a word
-                duty = (given << 6) // channel[FULL]
-                given = (given << 6) - duty * channel[FULL]
-                duty = duty << 10 | (given << 6) // ((channel[FULL] >> 4) + 1)
-                duty = 0xFFFF if duty > 0xFFFF else duty & (0 - channel[GRAIN])
-                change = duty - (channel[CODE] & 0xFFFF)
-                if change:
-                    channel[CODE] += change
-                    calls[channel[CALL]](duty)  # type: ignore[index]
-                    if change < 0 and channel[LAG_US] > lag_us:
-                        lag_us = channel[LAG_US]
-        stale |= channel[STALE]
-        at += CHANNEL_BYTES
-    chip[_CAPS] += rise - fall
-    board[_CAPS] += rise - fall
-    chip[_CARRIED] += rise
-    board[_CARRIED] += rise
-    board[_FREEING] |= fall
-    if stale:
-        lag_us = int(calls[chip[CALL]](lag_us))  # type: ignore[index]
+            link[_LINK] = chip[_LINK]
+            chip[_LISTED] = 0
     return lag_us

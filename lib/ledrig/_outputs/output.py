@@ -5,11 +5,14 @@ from micropython import const
 from .._kernel import (
     ASLEEP,
     CAP,
+    CAPS,
     CODE,
     FLOOR,
     FULL,
     GIVEN,
     HELD,
+    LEDS,
+    LOAD_SHIFT,
     LONGEST_LAG_US,
     STALE,
     TOP,
@@ -24,6 +27,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterable, Sequence
     from typing import TypeAlias
 
+    from .._kernel import ptr32
     from .bus import Bus
     from .ramp import Ramp
     from .table import Table
@@ -266,7 +270,16 @@ class Output:
         for channel in self.channels:
             sent = channel.row[GIVEN] if sending else 0
             lost[channel] = max(lost.get(channel, 0), self.na(channel.row[CODE]), sent)
+            self._take_back(channel.row, lost[channel])
         self._reserve()
+
+    def _take_back(self, row: "ptr32", na: int) -> None:
+        """Undo a fall that did not reach the chip, before its room is given to others."""
+        if na > row[CAP]:
+            load = ((na >> LOAD_SHIFT) - (row[CAP] >> LOAD_SHIFT)) * row[LEDS]
+            row[CAP] = na
+            self.row[CAPS] += load
+            self._table.board[CAPS] += load
 
     def _reserve(self) -> None:
         """Tell the budgets what the chip may draw whatever it is told."""
