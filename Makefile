@@ -25,7 +25,7 @@ deploy: $(VENV)/ledrig.done
 	$(BIN)/ledrig deploy "$(BOARD)" $(if $(PORT),--port "$(PORT)") $(if $(FORCE),--force)
 
 test: $(VENV)/dev.done
-	$(BIN)/python -m pytest -n auto $(ARGS)
+	$(BIN)/python -m pytest -n auto --dist worksteal $(ARGS)
 
 lint: $(VENV)/dev.done $(VENV)/stubs.done
 	$(BIN)/ruff check .
