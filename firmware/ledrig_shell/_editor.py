@@ -8,6 +8,7 @@ if TYPE_CHECKING:
 
 LONGEST_LINE = const(512)
 _HISTORY = const(8)
+_NUL = const(0)
 _CTRL_C = const(3)
 _BACKSPACE = const(8)
 _TAB = const(9)
@@ -40,6 +41,8 @@ class Editor:
             typed = not length or self._line[0] != _BRACE
             if byte == _CTRL_C:  # it came while the firmware was starting
                 raise KeyboardInterrupt
+            if after_cr and byte == _NUL:  # as Telnet ends a line
+                return False
             if byte == _CR or (byte == _LF and not after_cr):
                 self._escape = 0
                 self.echo.extend(b"\r\n" if typed else b"")

@@ -237,3 +237,16 @@ def test_a_host_that_stops_reading_does_not_freeze_the_lights(make_lab, name):
     lab.device.serial.host_reads = True
     lab.device.take_output()
     lab.ok("get")
+
+
+def test_cr_nul_ends_a_line(lab):
+    output = lab.type(b"get lcd\r\0get lcd\r\0")
+    assert (output.count("\r\nok\r\n"), "error" in output) == (2, False)
+
+
+@pytest.mark.parametrize("digits", ["000080", "00ff00", "ff8000", "100000"])
+def test_a_colour_without_its_hash_is_refused_with_a_suggestion_that_works(lab, digits):
+    assert f"write #{digits}" in lab.refused(f"set status {digits}")
+    assert lab.get("status")["level"] == 0
+    lab.ok(f"set status #{digits}")
+    assert lab.get("status")["colour"] == f"#{digits}"

@@ -25,6 +25,8 @@ _DAY_MS = const(86_400_000)
 def parse_value(value: object) -> "Value":
     """Returns colour, level and current. What the value leaves out is None, or 0 nA."""
     text = _as_text(value)
+    if len(text) == 6 and not text.strip("0123456789abcdef"):  # or 000080 would be a level
+        raise ValueError("%s looks like a colour without its #; write #%s" % (quote(text), text))
     if text < ":" and not text.startswith("#"):  # a digit or a sign, not a letter
         return _parse_amount(None, text)
     name, at, amount = text.partition("@")
