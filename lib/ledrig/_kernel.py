@@ -222,7 +222,7 @@ def glide(board: ptr32, calls: object, now: int):
                 channel[WANT] = na if channel[_TINT] == _ONE else int(scale(na, channel[_TINT]))
                 at += CHANNEL_BYTES
             chip = ptr32(uint(board) + light[CHIP])
-            if not chip[_LISTED]:
+            if not chip[_LISTED]:  # as `touch`, whose call would add 5 µs for each light
                 chip[_LISTED] = 1
                 chip[_LINK] = board[_LINK]
                 board[_LINK] = light[CHIP]
@@ -285,7 +285,7 @@ def deliver(board: ptr32, calls: object):
 @micropython.viper
 def _share(board: ptr32):
     """Fit each listed chip's channels to its budget, then all of them to the board's."""
-    channel = chip = board
+    channel = chip = board  # viper keeps its first three locals in registers
     while chip[_LINK]:
         chip = ptr32(uint(board) + chip[_LINK])
         load = 0

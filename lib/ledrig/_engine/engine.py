@@ -35,7 +35,6 @@ class Engine:
         self.calls = table.calls
         self._outputs = outputs
         self._turn = 0
-        self._checks = refresh_ms > 0
         # Chips are checked in turn, so that no tick has to bear them all.
         self.board[CHECK_MS] = (refresh_ms // len(outputs) or 1) if refresh_ms else NEVER
         table.bind(table.board, self._check)
@@ -69,6 +68,8 @@ class Engine:
         elapsed = (now - board[CHECKED_AT]) & board[TICKS_MASK]
         checked_at: Ticks = ticks_add(now, -(elapsed % board[CHECK_MS]))
         board[CHECKED_AT] = checked_at
-        for _ in range(min(elapsed // board[CHECK_MS], len(outputs)) if self._checks else 0):
+        if board[CHECK_MS] == NEVER:  # the clock reaches even that, once in each wrap
+            return
+        for _ in range(min(elapsed // board[CHECK_MS], len(outputs))):
             self._turn = (self._turn + 1) % len(outputs)
             outputs[self._turn].check()

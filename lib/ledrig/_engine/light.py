@@ -118,8 +118,9 @@ class Light:
         """What a shade would ask of each channel."""
         level, colour = shade
         na = level and max(self.brightest_na(level, colour), self._row[FLOOR_NA])
-        tints = [ratio(tint, self.peak(colour)) for tint in self._tints(colour)]
-        return [scale(na, tint) for tint in tints] or [na] * len(self.channels)
+        peak = self.peak(colour)
+        wants = [scale(na, ratio(tint, peak)) for tint in self._tints(colour)]
+        return wants or [na] * len(self.channels)
 
     def level_for(self, na: int, colour: "Colour") -> int:
         """The lowest level that gives the brightest LED this current."""

@@ -24,7 +24,7 @@ from .channel import Channel
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Iterable, Sequence
+    from collections.abc import Callable, Iterable, Sequence
     from typing import TypeAlias
 
     from .._kernel import ptr32
@@ -132,7 +132,7 @@ class Output:
         """Before a command: take up a chip that was absent or stopped."""
         if self.fault is None:
             if self.bus is not None and self.bus.stuck():
-                self._recover()
+                self._retry(self._verify)
         elif not self.asleep:
             self.restart()
 
@@ -145,7 +145,7 @@ class Output:
             try:
                 self._verify()
             except OSError:
-                self._recover()
+                self._retry(self._verify)
 
     def restart(self) -> None:
         """Start the chip afresh, and send it what its channels are given."""
@@ -214,7 +214,7 @@ class Output:
             try:
                 own_us = self._show_stale()
             except OSError:
-                self._resend()
+                self._retry(self._show_stale, sending=True)
                 own_us = LONGEST_LAG_US
         if ramp is not None:
             self.refit(ramp.fines)  # so the kernel calls again at the next tick
@@ -240,22 +240,15 @@ class Output:
                     longest_us = lag_us
         return longest_us
 
-    def _resend(self) -> None:
+    def _retry(self, action: "Callable[[], object]", sending: bool = False) -> None:
         """One more try first: a restart would blink the lights for a single glitch."""
         try:
             if self.bus:
                 self.bus.free()
-            self._show_stale()
+            action()
         except OSError:
-            self._lose(True)
-            self.restart()
-
-    def _recover(self) -> None:
-        try:
-            if self.bus:
-                self.bus.free()
-            self._verify()
-        except OSError:
+            if sending:
+                self._lose(True)
             self.restart()
 
     def _forget(self) -> None:
