@@ -4,9 +4,10 @@ import random
 
 import pytest
 
-from lab import Lab, as_bytes, board, validate
+from lab import Lab, as_bytes, board, near, validate
 from ledrig_host._build.board import mcu_of
 from ledrig_host.resources import BOARDS
+from ledrig_host.sim.mcu import SPECS
 from variants import CLEAN, SAVED_FORMS, mutated
 
 
@@ -165,6 +166,21 @@ def test_the_radios_pins_are_refused_only_where_there_is_one():
 
 def test_wires_beyond_the_hardware_fall_back_to_viper():
     assert [chip["backend"] for chip in validate(wires(2))["chips"].values()] == ["rmt", "viper"]
+
+
+@pytest.mark.parametrize(("gpio", "backend"), [(31, "pio"), (32, "viper")])
+def test_pio_serves_a_wire_up_to_gpio_31(make_lab, gpio, backend):
+    lab = make_lab(board("pico2", chips__keys__data=gpio), boot=False)
+    lab.device.mcu.spec = SPECS["rp2350b"]  # a Pico 2 has no such pins
+    lab.boot()
+    assert lab.ok("chip keys")["chip"]["backend"] == backend
+    lab.ok("set keypad 100")
+    assert lab.settled("keypad") == near([20] * 3)
+
+
+def test_a_wire_that_asks_for_pio_on_gpio_32_is_refused():
+    with pytest.raises(ValueError, match="chips.keys.backend: .*no pio .*use viper"):
+        validate(board("pico2", chips__keys__data=32, chips__keys__backend="pio"))
 
 
 @pytest.mark.parametrize(

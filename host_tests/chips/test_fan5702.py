@@ -108,6 +108,22 @@ def test_on_the_slowest_oscillator_the_duty_rises_only_once_the_code_has_come_do
     assert brightest(device.history) == as_in_table_1(FAN5702_MA[23])
 
 
+@needs_pwm
+@pytest.mark.parametrize("step_ms", [25, 50, 100])
+def test_after_a_ramp_is_cut_short_the_duty_rises_only_once_the_code_has_come_down(start, step_ms):
+    """The new code is above the one that the ramp was heading for, but far below the chip's."""
+    device, _, chip = start(slowness=FAN5702_SLOWEST, pwm_hz=1000)
+    chip.set_duty(1311)  # 2 % of 20 mA
+    light(chip, 1, 63)
+    device.run(10)
+    chip.set_code(1, 0, step_ms)
+    device.run(step_ms / 2)
+    chip.set_code(1, 23)
+    chip.set_duty(65535)
+    device.run(10)
+    assert brightest(device.history) == as_in_table_1(FAN5702_MA[23])
+
+
 @pytest.mark.parametrize("version", VERSIONS)
 @pytest.mark.parametrize("name", MCU_BOARDS)
 @pytest.mark.parametrize("hz", [100, 2000, 20000])

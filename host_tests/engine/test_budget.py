@@ -83,6 +83,37 @@ def test_a_chip_that_has_left_the_bus_lit_still_counts(make_lab, chip, command, 
     assert max(totals) <= 60
 
 
+@pytest.mark.parametrize("order", [list, reversed], ids=["lost chip first", "lost chip last"])
+def test_a_fall_that_never_reaches_its_chip_makes_no_room(make_lab, order):
+    """The lost chip keeps its share, even though that leaves the other light dark."""
+    document = board(budget_ma=8, refresh_ms=0, chips__panel__pwm_hz=None)
+    document["chips"] = dict(order(document["chips"].items()))
+    lab = make_lab(document)
+    lab.ok("set keypad 100", "save keypad_alone", "off keypad", "set status 100")
+    lab.circuit.unplug("rgb")
+    totals = lab.watch_total()
+    lab.ok("recall keypad_alone")
+    lab.wait(100)
+    assert 7.5 < min(totals) <= max(totals) <= 8
+    lab.circuit.plug("rgb", "main")
+    lab.ok("recall keypad_alone")
+    assert lab.settled("keypad") + lab.ma("status") == near([2.5] * 3 + [0] * 3)
+
+
+@pytest.mark.parametrize("light", ["buttons", "keypad", "backlight"])
+def test_a_dark_light_waits_for_a_fall_and_then_comes_on_in_one_step(make_lab, light):
+    """The torch leaves 4 mA free, which would light the other at a fraction of its share."""
+    lab = make_lab(board(budget_ma=44, chips__boost__pwm_hz=100))
+    lab.ok("set torch 100")
+    lab.wait(30)
+    history = lab.watch(light)
+    lab.ok(f"set {light} 100")
+    lab.wait(30)
+    steps = sorted({currents[0] for _, currents in history})
+    share = 44 / (len(lab.ma(light)) + len(lab.ma("torch")))
+    assert steps == [0, near(share, rel=0.05)]
+
+
 def test_a_tick_never_waits_for_a_fall_yet_the_rise_arrives(make_lab):
     lab = make_lab(board(budget_ma=40, refresh_ms=0, chips__boost__pwm_hz=100), boot=False)
     rig = lab.device.load("ledrig.rig").Rig.load()

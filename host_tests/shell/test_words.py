@@ -129,6 +129,13 @@ def test_a_comment_may_follow_a_command(lab):
     lab.ok("set lcd 50 # by a program")
 
 
+@pytest.mark.parametrize("ending", ["\r", "\n", "\r\n", "\r\0"], ids=ascii)
+def test_a_request_with_any_line_ending_inside_it_is_refused(lab, ending):
+    for command in (f"set lcd{ending}100", f"set lcd 100 # a comment{ending}off lcd"):
+        assert "several lines" in lab.refused(command)
+    assert lab.settled("lcd") == [0, 0, 0]
+
+
 def test_help_fits_a_terminal_and_has_every_command(lab):
     for line in ("help", "help values"):
         rows = lab.type(line + "\r").split("\r\n")
