@@ -1,5 +1,6 @@
 """The thread that keeps a board connected for the panel and the MQTT bridge."""
 
+import termios
 import threading
 import time
 from types import SimpleNamespace
@@ -8,6 +9,7 @@ import pytest
 
 from ledrig_host import CommandError, LinkError
 from ledrig_host._build.board import check_board
+from ledrig_host._link import follower as follower_module
 from ledrig_host._link import replug
 from ledrig_host._link.facts import LightFacts
 from ledrig_host._link.follower import Follower
@@ -92,7 +94,7 @@ def test_a_board_is_found_again_on_another_port_by_its_usb_serial_number(monkeyp
     ports = {"a": "1234", "b": "5678"}
     listed = lambda: [SimpleNamespace(device=d, serial_number=n) for d, n in ports.items()]  # noqa: E731
     monkeypatch.setattr(replug, "comports", listed)
-    monkeypatch.setattr(replug, "Client", lambda name, _: name)
+    monkeypatch.setattr(replug, "PatientClient", lambda name, _: name)
     plug = replug.Plug("a")
     assert plug.connect() == "a"
     ports = {"a": "5678", "c": "1234"}
@@ -101,3 +103,49 @@ def test_a_board_is_found_again_on_another_port_by_its_usb_serial_number(monkeyp
     assert plug.connect() == "a"
     del ports["a"]
     assert plug.connect() == "a"  # the one that is left is another board
+
+
+@pytest.mark.parametrize("error", [termios.error(5, "I/O error"), OSError(5), RuntimeError("odd")])
+def test_no_error_of_a_connection_ends_the_thread(error):
+    cable, seen, errors = Cable(), [], [error]
+
+    def connect():
+        if errors:
+            raise errors.pop()
+        return cable.connect()
+
+    with Follower(connect, seen.append, 0.02):
+        until(lambda: len(seen) > 1)
+    assert repr(error) in seen[0].problem
+    assert seen[1].problem is None
+
+
+def test_no_error_of_a_listener_ends_the_thread_or_strands_a_job(caplog):
+    cable, seen, jobs = Cable(), [], []
+
+    def listen(snapshot):
+        seen.append(snapshot)
+        if len(seen) == 1:
+            jobs.append(follower.submit(lambda board: board.send("set lcd 50")))
+        if len(seen) < 3:
+            raise RuntimeError("odd")
+
+    follower = Follower(cable.connect, listen, 0.02)
+    with follower:
+        until(lambda: len(seen) > 2)
+    assert seen[2].problem is None
+    assert isinstance(jobs[0].exception(0), LinkError)
+    assert "RuntimeError('odd')" in caplog.text
+
+
+def test_a_slow_listing_of_scenes_is_not_repeated_at_once(monkeypatch):
+    class Slow(Cable):
+        def send(self, command):
+            time.sleep(0.5 if command == "scenes" else 0)
+            return super().send(command)
+
+    monkeypatch.setattr(follower_module, "_HEALTH_S", 0.01)
+    cable = Slow()
+    with Follower(cable.connect, lambda _: None, 0.02):
+        until(lambda: cable.sent.count("get") > 10)
+    assert cable.sent.count("scenes") == 1

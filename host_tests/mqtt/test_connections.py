@@ -192,3 +192,16 @@ def test_two_bridges_with_one_simulated_board_file_are_two_devices(home, start):
     until(lambda: not second.available())
     first.becomes(brightness=7)
     until(first.available)
+
+
+def test_a_board_with_slow_scenes_comes_online_and_stays_so(home, pico, start):
+    """The times are those of release 0.2.0 on a Pico with 64 lights."""
+    for command in ("set lcd 100", "save night", "off lcd"):
+        pico.send(command)
+    pico.busy_s = {"scenes": 5.4, "recall": 14}
+    bridge = start("--port", pico.port)
+    lcd = home.light("lcd")
+    until(lcd.available)
+    home.publish(f"ledrig/{pico.id}/scene/night/set", "ON")
+    lcd.becomes(brightness=255)
+    assert "trying again" not in bridge.log()

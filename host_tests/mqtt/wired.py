@@ -4,6 +4,7 @@ import json
 import os
 import select
 import threading
+import time
 import tty
 from concurrent.futures import ThreadPoolExecutor
 
@@ -17,6 +18,7 @@ class WiredBoard:
 
     def __init__(self, document, port):
         self.port, self.silent = port, False
+        self.busy_s = {}  # for how long each of these commands keeps it silent
         self._received, self._ends = b"", None
         self._thread = ThreadPoolExecutor(1)  # the simulator stays on the thread that made it
         self._closed = threading.Event()
@@ -84,6 +86,9 @@ class WiredBoard:
         self._session.catch_up()
         if data and not self.silent:
             self._received += data
+            for command, seconds in self.busy_s.items():
+                if b'"cmd":"%s' % command.encode() in data:
+                    time.sleep(seconds)
             os.write(ends[0], self._session.exchange(data))
         if not self._closed.is_set():
             self._thread.submit(self._serve)

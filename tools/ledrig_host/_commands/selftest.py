@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 
-from .._link.client import Client
+from .._link.client import PatientClient
 from .._selftest import buses
 from .._selftest.board import Board
 from .._selftest.guesses import Guesses
@@ -16,7 +16,7 @@ from ..errors import LedrigError
 
 def run(arguments: Namespace) -> None:
     interrupts, person = Interrupts(), Person()
-    with Client(arguments.port) as client, interrupts.caught():
+    with PatientClient(arguments.port) as client, interrupts.caught():
         board = Board(client, interrupts)
         report = Report(board, person)
         try:

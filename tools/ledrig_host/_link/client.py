@@ -19,6 +19,8 @@ from .port import close_port, find_port, lost, open_port
 LONGEST_LINE = 512
 _GREETING_S = 1.0
 _CTRL_U = b"\x15"
+_ON_SCENES = ("scenes", "save", "recall", "forget")
+_SCENES_S = 60  # release 0.2.0 takes 14 s to recall long patterns on a Pico's 64 lights
 
 
 class LightState(TypedDict):
@@ -57,7 +59,7 @@ class Client:
         with self._turn:
             reply = self._request(command)
         if reply is None:
-            raise self._silence()
+            raise self._silence(self._timeout_for(command))
         if not reply["ok"]:
             raise CommandError(reply.get("error"))
         return reply
@@ -97,7 +99,7 @@ class Client:
             sent += 1
             if self._await(request_id, min(left, _GREETING_S)):
                 return sent
-        raise self._silence()
+        raise self._silence(self._timeout)
 
     def _request(self, command: str) -> dict[str, Any] | None:
         request_id = next(self._ids)
@@ -105,7 +107,10 @@ class Client:
         if len(line) > LONGEST_LINE + 1:
             raise CommandError("the request is longer than 512 bytes; shorten the command")
         self._write(line)
-        return self._await(request_id, self._timeout)
+        return self._await(request_id, self._timeout_for(command))
+
+    def _timeout_for(self, command: str) -> float:
+        return self._timeout
 
     def _write(self, data: bytes) -> None:
         try:
@@ -130,12 +135,22 @@ class Client:
                 raise lost(self._name) from None
         return None
 
-    def _silence(self) -> NoReplyError:
+    def _silence(self, seconds: float) -> NoReplyError:
         if self._at_repl:
             return NoReplyError(f"{self._name} is at the Python REPL; reset it, or deploy ledrig")
         return NoReplyError(
-            f"no reply from {self._name} within {self._timeout:g} s; reset it, or deploy ledrig"
+            f"no reply from {self._name} within {seconds:g} s; reset it, or deploy ledrig"
         )
+
+
+class PatientClient(Client):
+    """Waits longer for the commands on scenes, whose time grows with the board and its file.
+
+    A board sends nothing while it works, so only the command tells a busy one from a hung one.
+    """
+
+    def _timeout_for(self, command: str) -> float:
+        return _SCENES_S if command.partition(" ")[0] in _ON_SCENES else self._timeout
 
 
 def _encode(request_id: int, command: str) -> bytes:

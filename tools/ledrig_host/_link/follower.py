@@ -1,5 +1,6 @@
 """Keeps one board connected and its state known, on a thread of its own."""
 
+import logging
 import threading
 import time
 from collections.abc import Callable, Hashable
@@ -15,6 +16,8 @@ from .facts import BoardFacts, Connection, Reply, read_facts
 Job = Callable[[Connection], Any]
 _RETRY_S = 0.5
 _HEALTH_S = 10
+_REST_PER_LOOK = 20  # a board spends at most one part in so many on looks that have no reason
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -90,24 +93,27 @@ class Follower:
                 self._lose(str(error))
             except (KeyError, TypeError, AttributeError):
                 self._lose("the board's replies are not ledrig's; deploy it again")
+            except Exception as error:  # if this thread ended, nothing would connect again
+                self._lose(f"following the board failed with {error!r}")
             with self._changed:
                 self._changed.wait_for(lambda: self._stopping, _RETRY_S)
 
     def _follow(self, board: Connection) -> None:
         snapshot = Snapshot(None, read_facts(board))
-        looked_at, self._doubtful = 0.0, True
+        next_look, self._doubtful = 0.0, True
         while not self._stopping:
             lights: dict[str, LightState] = board.send("get")["lights"]
             if snapshot.facts and list(lights) != list(snapshot.facts.lights):
                 snapshot = Snapshot(None, read_facts(board))
             # `info` and `scenes` pause effects, so they wait for a reason or a lull.
             at_rest = not any(light["effect"] for light in lights.values())
-            due = at_rest and time.monotonic() > looked_at + _HEALTH_S
+            due = at_rest and time.monotonic() > next_look
             if due or self._doubtful or _troubles(lights) != _troubles(snapshot.lights):
-                looked_at, self._doubtful = time.monotonic(), False
+                began, self._doubtful = time.monotonic(), False
                 snapshot = replace(
                     snapshot, chips=board.send("info")["chips"], scenes=_scenes(board)
                 )
+                next_look = began + max(_HEALTH_S, (time.monotonic() - began) * _REST_PER_LOOK)
             snapshot = replace(snapshot, lights=lights)
             self._publish(snapshot)
             self._work(board)
@@ -129,7 +135,10 @@ class Follower:
                         raise
 
     def _lose(self, problem: str) -> None:
-        self._publish(replace(self.snapshot, problem=problem))
+        try:
+            self._publish(replace(self.snapshot, problem=problem))
+        except Exception as error:  # `on_change` may be what failed in the first place
+            _log.warning("warning: reporting the board as away failed with %r", error)
         with self._changed:
             dropped, self._jobs = self._jobs, {}
         for _, future in dropped.values():

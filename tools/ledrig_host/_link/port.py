@@ -4,6 +4,7 @@ import errno
 import logging
 import os
 import re
+import sys
 from collections.abc import Iterable
 from contextlib import suppress
 
@@ -13,8 +14,18 @@ from serial.tools.list_ports_common import ListPortInfo
 
 from ..errors import LinkError
 
+if sys.platform == "win32":
+    PORT_ERRORS: tuple[type[Exception], ...] = (OSError,)
+else:
+    import termios
+
+    # pyserial lets termios.error, which is no OSError, out of any call that sets a port up.
+    PORT_ERRORS: tuple[type[Exception], ...] = (OSError, termios.error)
+
 BAUD = 115_200
 FLASH_ADVICE = "flash MicroPython 1.24 or later from https://micropython.org/download/"
+_WINDOWS = os.name == "nt"
+_SILICON_LABS = 0x10C4
 _VENDORS = {
     0x2E8A: "Raspberry Pi",
     0xF055: "MicroPython",
@@ -25,7 +36,7 @@ _VENDORS = {
     0x1FFB: "Pololu",
     0x16D0: "shared by small makers",
     0x1209: "shared by open hardware",
-    0x10C4: "Silicon Labs' serial bridges",
+    _SILICON_LABS: "Silicon Labs' serial bridges",
     0x1A86: "WCH's serial bridges",
     0x0403: "FTDI's serial bridges",
 }
@@ -51,11 +62,16 @@ def find_port() -> str:
 
 
 def open_port(name: str) -> serial.Serial:
-    """An ESP32 resets if RTS is ever on without DTR, so the two are switched in order."""
+    """An ESP32 resets if RTS is ever on without DTR.
+
+    Windows' driver for a CP210x may raise the two at different times, so there they are switched
+    in order. No other port may get that order: Microsoft's driver sends RTS only with a change of
+    DTR, so RTS would stay off, and the ESP32's next reset would end in its bootloader.
+    """
     port = serial.Serial(baudrate=BAUD, timeout=0.05, write_timeout=10, exclusive=True)
     port.port = name
     try:
-        if os.name == "nt":  # elsewhere the system raises both at once
+        if _WINDOWS and _vendor(name) == _SILICON_LABS:
             port.dtr = port.rts = False
             port.open()
             port.dtr = True
@@ -64,19 +80,32 @@ def open_port(name: str) -> serial.Serial:
             port.open()
     except OSError as error:
         raise LinkError(_explain(name, error)) from None
+    except PORT_ERRORS:  # it was a serial port a moment ago
+        raise lost(name) from None
     return port
 
 
 def close_port(port: serial.Serial) -> None:
-    if os.name == "nt":
+    if _WINDOWS:
         with suppress(OSError):
             port.rts = False
+            port.dtr = False
     with suppress(OSError):
         port.close()
 
 
 def lost(name: str) -> LinkError:
     return LinkError(f"lost {name}; check the cable")
+
+
+def listed_name(name: str) -> str:
+    r"""Windows also knows COM10 as \\.\COM10, but lists it only as the first."""
+    found = re.fullmatch(r"(?:\\\\\.\\)?(COM\d+)", name, re.IGNORECASE)
+    return found[1].upper() if _WINDOWS and found else name
+
+
+def _vendor(name: str) -> int | None:
+    return next((port.vid for port in comports() if port.device == listed_name(name)), None)
 
 
 def _names(ports: Iterable[ListPortInfo]) -> str:

@@ -13,12 +13,13 @@ from mpremote.transport import TransportError, TransportExecError
 from mpremote.transport_serial import SerialTransport
 
 from ..errors import LedrigError, LinkError
-from .port import BAUD, FLASH_ADVICE, close_port, lost, open_port
+from .port import BAUD, FLASH_ADVICE, PORT_ERRORS, close_port, listed_name, lost, open_port
 
 _CHUNK = 1536
 _MOST_READ = 65536  # well above any main.py or board file of ours
 _TRIES = 3
 _INTERRUPT_S = 0.5
+_LINK_ERRORS = (TransportError, *PORT_ERRORS)
 _HELPERS = """
 import binascii, hashlib, os, sys
 def digests(path, found):
@@ -112,11 +113,13 @@ def connect(port: str) -> Iterator[Remote]:
     """Stops the board's program, and starts main.py again however the work ends."""
     close_port(open_port(port))  # mpremote would not say why a port cannot be opened
     try:
-        transport = SerialTransport(port, baudrate=BAUD)
-        transport.serial.timeout = 10  # or a silent port would block it for ever
-    except (TransportError, OSError):
+        transport = SerialTransport(listed_name(port), baudrate=BAUD)
+    except re.error:  # on Windows, mpremote searches for the name as a regular expression
+        raise LinkError(f"cannot deploy through {port}; give a name such as COM10") from None
+    except _LINK_ERRORS:
         raise lost(port) from None
     try:
+        transport.serial.timeout = 10  # or a silent port would block it for ever
         _enter_raw_repl(transport, port)
         yield Remote(transport)
     except TransportExecError as error:
@@ -127,7 +130,7 @@ def connect(port: str) -> Iterator[Remote]:
             if full
             else f"the board reports {reason}; reset it, then run this again"
         ) from None
-    except (TransportError, OSError):
+    except _LINK_ERRORS:
         raise lost(port) from None
     finally:
         with suppress(OSError):
@@ -135,6 +138,8 @@ def connect(port: str) -> Iterator[Remote]:
             transport.serial.write(b"\x04")  # a soft reset from the plain REPL runs main.py
         with suppress(OSError):
             transport.close()
+        with suppress(OSError):
+            transport.serial.close()  # mpremote leaves it open if it cannot lower RTS
 
 
 def _enter_raw_repl(transport: Any, port: str) -> None:

@@ -2,8 +2,8 @@
 
 from serial.tools.list_ports import comports
 
-from .client import Client
-from .port import find_port
+from .client import Client, PatientClient
+from .port import find_port, listed_name
 
 _TIMEOUT_S = 3
 
@@ -17,11 +17,11 @@ class Plug:
 
     def connect(self) -> Client:
         serials = {port.device: port.serial_number for port in comports()}
-        name = self.port or find_port()
+        name = listed_name(self.port or find_port())
         same = [device for device in serials if serials[device] == self.usb_serial]
         if self.usb_serial and len(same) == 1:
             name = same[0]
-        client = Client(name, _TIMEOUT_S)
+        client = PatientClient(name, _TIMEOUT_S)
         shared = list(serials.values()).count(serials.get(name)) > 1  # as cheap bridges' are
         self.usb_serial = None if shared else serials.get(name)
         return client
