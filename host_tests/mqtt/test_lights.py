@@ -268,3 +268,11 @@ def test_a_bad_payload_is_logged_and_changes_nothing(home, pico, start):
     warnings = [line for line in bridge.log().splitlines() if line.startswith("warning: ignored")]
     assert len(warnings) == len(BAD) + len(others)
     assert max(map(len, warnings)) < 500
+
+
+@pytest.mark.parametrize("seconds", [0, 0.4])
+def test_a_flash_of_under_a_second_blinks_once(home, pico, bridge, seconds):
+    home.light("lcd").on(flash=seconds)
+    (order,) = until(pico.orders)
+    assert order.startswith("flash lcd ")
+    assert order.endswith(" x1")
