@@ -3,8 +3,10 @@
 import pytest
 
 from emulated.board import ok
+from host import release
 from lab import cie, near
 from test_docs import examples
+from tool import ROOT
 
 
 @pytest.mark.parametrize("budget", [{}, {"budget_ma": 60}], ids=["free", "budget"])
@@ -55,6 +57,23 @@ def test_the_largest_currents_and_budgets_fit_32_bits(bench):
     assert ma("lcd") == near([30 * 200 / 315] * 3)
     assert ma("backlight") == near([25 * 200 / 315] * 3)
     assert 18 < ma("keypad")[0] <= 30 * 200 / 315
+
+
+@pytest.mark.only_on("pico")
+@pytest.mark.parametrize("place", ["budget_ma", "chips__pins__budget_ma"], ids=["board", "chip"])
+def test_a_budget_is_shared_when_the_board_compiles_the_source(bench, place):
+    """Name a 1.26 or 1.27 image in PICO_UF2 to run this on a compiler that spoils indexes."""
+    changes = {
+        "i2c": None,
+        "chips": {"pins": {"type": "GPIO", "pins": [2, 3, 4]}},
+        "lights": {f"led{led}": {"chip": "pins", "leds": [led]} for led in (1, 2, 3)},
+        place: 6,
+    }
+    files = release.by_mip(ROOT) | {"board.json": bench.board_file(**changes).read_bytes()}
+    pico = bench.bare(files, **changes)
+    pico.execute("from ledrig.rig import Rig; rig = Rig.load(); rig['all'].set(100)", 60_000)
+    pico.run(20)
+    assert pico.circuit.chips["pins"].currents() == near([2, 2, 2], 0.005)
 
 
 @pytest.mark.only_on("pico")

@@ -10,6 +10,9 @@ list, so `calls`, the functions that rows name by their index, is an `object`.
 For the RP2040, a loop stays under 2 KB of code, and a constant fits 16 bits or is a byte
 shifted, which is why the mask of ticks is in the array. Older MicroPythons refuse a longer jump,
 and the freezer does not align code as either of the two would need.
+
+No index is a bare variable. When MicroPython 1.26 or 1.27 compiles this on the board, `row[i]`
+multiplies `i` itself by four. An index that is calculated, such as `row[FIELD + i]`, is safe.
 """
 
 import micropython
@@ -319,14 +322,14 @@ def _share(board: ptr32):
             at += CHANNEL_BYTES
         chip[_SLACK] = 0
         if load > chip[LIMIT]:
-            load = int(_squeeze(board, chip, _ASK, load))
+            load = int(_squeeze(board, chip, 0, load))
         elif load:
             chip[_SLACK] = (chip[LIMIT] - load) // chip[ALL_LEDS]
         board[_LOAD] += load - chip[_LOAD]
         chip[_LOAD] = load
     slack = share = 0
     if board[_LOAD] > board[LIMIT]:
-        _squeeze(board, board, _IN_CHIP, board[_LOAD])
+        _squeeze(board, board, 1, board[_LOAD])
         share = 1
     else:
         slack = (board[LIMIT] - board[_LOAD]) // board[ALL_LEDS]
@@ -345,8 +348,11 @@ def _share(board: ptr32):
 
 
 @micropython.viper
-def _squeeze(board: ptr32, budget: ptr32, field: int, scalable: int) -> int:
-    """Scale a field of a budget's channels into the next by one factor. Returns their load."""
+def _squeeze(board: ptr32, budget: ptr32, stage: int, scalable: int) -> int:
+    """Scale a budget's channels by one factor. Returns their load.
+
+    Stage 0 is a chip's budget, from _ASK to _IN_CHIP. Stage 1 is the board's, one word further on.
+    """
     room = budget[LIMIT] - _MARGIN * budget[ALL_LEDS]
     fixed = 0
     while True:
@@ -355,7 +361,7 @@ def _squeeze(board: ptr32, budget: ptr32, field: int, scalable: int) -> int:
         at = budget[FIRST]
         while at < budget[END]:
             channel = ptr32(uint(board) + at)
-            ask = channel[field]
+            ask = channel[_ASK + stage]
             na = ((ask >> 11) * factor >> 5) + ((ask & 2047) * factor >> 16)
             if na > channel[_LEAST]:
                 scalable += (ask >> LOAD_SHIFT) * channel[LEDS]
@@ -363,7 +369,7 @@ def _squeeze(board: ptr32, budget: ptr32, field: int, scalable: int) -> int:
             else:  # it cannot give its share, so the rest will have to give more
                 na = channel[_LEAST]
                 fixed += (na >> LOAD_SHIFT) * channel[LEDS]
-            channel[field + 1] = na
+            channel[_IN_CHIP + stage] = na
             at += CHANNEL_BYTES
         if fixed + scaled <= budget[LIMIT] or not factor:
             return fixed + scaled
@@ -398,7 +404,7 @@ def _reach(board: ptr32, chip: ptr32, channel: ptr32, cap: int) -> int:
 @micropython.viper
 def _send(board: ptr32, calls: object, left_us: int) -> int:
     """Move each listed chip's caps to their shares. Returns how long the falls take, in µs."""
-    share = _IN_CHIP + board[_SHARE]
+    share = board[_SHARE]
     lag_us = 0
     link = board
     while link[_LINK]:
@@ -410,7 +416,7 @@ def _send(board: ptr32, calls: object, left_us: int) -> int:
         at = chip[FIRST]
         while at < chip[END]:
             channel = ptr32(uint(board) + at)
-            given = cap = channel[share]
+            given = cap = channel[_IN_CHIP + share]
             if slack and given:
                 cap = cap + slack if cap + slack < channel[TOP] else channel[TOP]
             if cap > channel[CAP]:
