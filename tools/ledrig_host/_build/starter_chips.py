@@ -63,7 +63,8 @@ STARTER_CHIPS = {
         name="pins",
         settings={"ma": 4, "active_low": False},
         advice=(
-            "From each pin: a resistor, an LED, then ground. For an LED from 3.3 V, set active_low.",
+            "From each pin: a resistor, an LED, then ground."
+            " For an LED from 3.3 V, set active_low.",
             "ma is the current that the resistor gives: about 4 for 330 ohms and a red LED.",
         ),
         light_name="led",

@@ -32,7 +32,8 @@ def starter_text(document: Document) -> str:
 def _psram_comment(document: Document) -> Iterator[str]:
     used = {pin for _, pin in check_data(json.dumps(document).encode()).pins}
     if doubtful := [str(pin) for pin in PSRAM_PINS.get(document["mcu"], ()) if pin in used]:
-        yield f"  // No others were left, but a module's PSRAM may take GPIO {', '.join(doubtful)}."
+        gpios = ", ".join(doubtful)
+        yield f"  // No others were left, but a module's PSRAM may take GPIO {gpios}."
 
 
 def _buses(document: Document) -> Iterator[Entry]:

@@ -11,7 +11,9 @@ _PICO_GPIOS = 30
 _ROUNDING = 1.001  # a max_ma that was copied from four printed digits is no excess
 
 
-def pin_warnings(facts: Any, mcu: str, pins: list[tuple[str, int]], leds: list[int]) -> Iterator[str]:
+def pin_warnings(
+    facts: Any, mcu: str, pins: list[tuple[str, int]], leds: list[int]
+) -> Iterator[str]:
     """`facts` is the firmware's module of pins, and `leds` are the GPIOs that have an LED."""
     for place, pin in pins:
         if pin == facts.PICO_LED and pin in leds:

@@ -49,14 +49,18 @@ class Rp2Base(Base):
         return place
 
     def with_files(self, files: Mapping[str, bytes], place: range) -> bytes:
-        pages = {at: page for at, page in self._uf2.pages.items() if at - _FLASH.start not in place}
+        pages = {
+            at: page for at, page in self._uf2.pages.items() if at - _FLASH.start not in place
+        }
         packed = pack(files, len(place), RP2_PROG_SIZE)
         for at in range(0, len(packed), uf2.PAGE):
             pages[_FLASH.start + place.start + at] = packed[at : at + uf2.PAGE]
         return uf2.encode(replace(self._uf2, pages=pages))
 
     def how_to_flash(self, name: str) -> str:
-        return f"Hold BOOTSEL while you plug the board in, and copy {name} to the drive that appears."
+        return (
+            f"Hold BOOTSEL while you plug the board in, and copy {name} to the drive that appears."
+        )
 
     def _writable_devices(self) -> Iterator[range]:
         if not (header := _BINARY_INFO.search(self._flash, 0, BLOCK)):
