@@ -5,9 +5,11 @@ import io
 import os
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import pytest
 
+from ledrig_host._commands import sim
 from ledrig_host._commands.lines import stdin_lines
 from ledrig_host.cli import main
 from tool import LEDRIG, failure, ledrig
@@ -134,3 +136,30 @@ def test_a_name_that_the_terminal_cannot_show_is_no_failure(tmp_path):
 
 def test_a_closed_stdout_is_no_failure():
     assert ledrig("sim", stdin=b"get\n", preexec_fn=lambda: os.close(1)) == ""
+
+
+@pytest.mark.parametrize("last", [b"exit\r\n", KeyboardInterrupt()])
+def test_sim_prompts_in_a_windows_console(monkeypatch, capsys, last):
+    typed, shown = iter([b"set lcd 5\r\n", b"\r\n", b"wait 5\r\n", last]), []
+
+    class Keyboard(io.RawIOBase):
+        def readable(self):
+            return True
+
+        def isatty(self):
+            return True
+
+        def readinto(self, buffer):
+            shown.append(capsys.readouterr().out)
+            line = next(typed)
+            if line is last and not isinstance(line, bytes):
+                raise line
+            buffer[: len(line)] = line
+            return len(line)
+
+    monkeypatch.setattr(sim, "os", SimpleNamespace(name="nt"))
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BufferedReader(Keyboard())))
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    main(["sim"])
+    assert shown[0].endswith("type help\nledrig> ")
+    assert shown[1:] == ["ok\nledrig> ", "ledrig> ", "ledrig> "]

@@ -77,7 +77,18 @@ def test_the_plot_has_a_red_and_an_amber_curve(trace):
 
 
 @pytest.mark.parametrize(
-    ("command", "message"), [("set x 1", "unknown light"), ("wait soon", "not a time")]
+    ("command", "message"),
+    [
+        ("set x 1", "unknown light"),
+        ("wait soon", "not a time"),
+        ('{"cmd": "set x 1"}', "unknown light"),
+        ('{"cmd": set lcd 1}', "not valid JSON"),
+        ("set x 1\nset lcd 1", "unknown light"),
+        ("\x03", "would stop the simulated shell"),
+        ("set lcd\x03 1", "would stop the simulated shell"),
+        ("EXIT", "would stop the simulated shell"),
+        ('{"cmd": "exit"}', "would stop the simulated shell"),
+    ],
 )
 def test_a_bad_command_writes_nothing(tmp_path, command, message):
     with pytest.raises(SystemExit, match=message):
@@ -94,6 +105,8 @@ def seconds_traced(tmp_path, *commands):
     ("commands", "seconds"),
     [
         (["set keypad 50"], 0),
+        (['{"cmd": "fade keypad 100 2s"}'], 2),
+        (["set lcd 5\r\nfade keypad 100 2s"], 2),
         (["fade keypad 100 5s", "blink torch"], 5),
         (["blink keypad 50 500 500 x4"], 4),
         (["ramp status blue@100 4s"], 4),

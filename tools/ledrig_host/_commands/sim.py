@@ -4,10 +4,11 @@ import os
 import re
 import sys
 from argparse import Namespace
+from contextlib import suppress
 
 from .._build.board import check_board
 from .._link.client import LONGEST_LINE
-from .._views.session import Session
+from .._views.session import PROMPT, Session
 from ..errors import LedrigError
 from .lines import stdin_lines, without_comment
 from .waits import Schedule, wait_ms
@@ -23,17 +24,29 @@ def run(arguments: Namespace) -> None:
         return
     if arguments.pty:
         raise LedrigError("--pty needs Linux or macOS; on Windows, run it in WSL")
-    session.boot()
+    greeting = session.boot()
+    if not interactive:
+        _answer_lines(session, "")
+        return
+    # Windows' console echoes and edits a line by itself, so it needs only the prompts.
+    print(greeting.decode().replace("\r\n", "\n"), end="", flush=True)
+    with suppress(KeyboardInterrupt):
+        _answer_lines(session, PROMPT.decode())
+
+
+def _answer_lines(session: Session, prompt: str) -> None:
     schedule = Schedule(session.now_ms)
     for line in schedule.follow(stdin_lines()):
         if len(line) > LONGEST_LINE:  # it was cut, so no editing key may make it short enough
             line = re.sub(rb"[\0-\x1f\x7f]", b"?", line)
         elif _waited(line, session, schedule):
+            print(prompt, end="", flush=True)
             continue
         session.catch_up()
         print(session.reply(line), end="", flush=True)
         if not session.device.running:
             break
+        print(prompt, end="", flush=True)
 
 
 def _waited(line: bytes, session: Session, schedule: Schedule) -> bool:

@@ -1,6 +1,7 @@
 """Runs commands on the simulator under a recording, and decides when that ends."""
 
 import json
+import re
 from typing import Any
 
 from .._build.board import CheckedBoard
@@ -28,10 +29,13 @@ class Recorder:
         return self._clock.now / MS
 
     def command(self, command: str) -> None:
-        if command.lower() == "exit":
-            raise LedrigError("exit would stop the simulated shell; leave it out")
-        if (reply := self._session.reply(command.encode())).startswith("error: "):
-            raise CommandError(f"{command}: {reply.removeprefix('error: ').strip()}")
+        for line in re.split(r"[\r\n]+", command):  # an argument may hold several
+            reply = self._session.reply(line.encode())
+            if not self._session.device.running:
+                cause = "a Ctrl-C byte" if "\x03" in line else line
+                raise LedrigError(f"{cause} would stop the simulated shell; leave it out")
+            if error := _refusal(reply):
+                raise CommandError(f"{line}: {error}")
 
     def wait(self, ms: float) -> None:
         end = self._clock.now + round(ms * MS)
@@ -64,8 +68,6 @@ class Recorder:
 
     def _lights(self) -> dict[str, Any]:
         reply = self._session.reply(b'{"cmd": "get"}')
-        if not self._session.device.running:
-            return {}
         lights: dict[str, Any] = json.loads(reply.splitlines()[-1]).get("lights", {})
         return lights
 
@@ -73,3 +75,11 @@ class Recorder:
         while (left := end - self._clock.now) > 0:
             self._session.device.run(min(left, SECOND) / MS)
             self._report(self._clock.now, max(end, last))
+
+
+def _refusal(reply: str) -> str | None:
+    """The error in a reply of either form."""
+    if reply.startswith("{"):
+        fields = json.loads(reply)
+        return None if fields["ok"] else str(fields["error"])
+    return reply.removeprefix("error: ").strip() if reply.startswith("error: ") else None
