@@ -18,6 +18,16 @@ class Board:
         self.files = files
         self.read, self.remove = files.get, files.pop
         self.writes_left = 999
+        self.path, self.frozen, self.version = ["", ".frozen", "/lib"], set(), None
+
+    def search_path(self):
+        return self.path
+
+    def built_in_modules(self):
+        return {"_boot", "machine", "asyncio/__init__"} | self.frozen
+
+    def frozen_version(self):
+        return self.version
 
     def digests(self, paths):
         tops = tuple(path.removesuffix("/") + "/" for path in paths)

@@ -143,3 +143,11 @@ def test_a_shell_that_does_not_start_is_not_answered_with_deploy_again():
     target.send = silence
     with pytest.raises(NoReplyError, match="installed, but .*boot.py"):
         install(target)
+
+
+@pytest.mark.parametrize("keep_main", [False, True])
+def test_a_users_drafts_are_left_alone(keep_main):
+    drafts = {"board.json.new": b"my next board", "main.py.new": b"my next program"}
+    target = Board(**drafts)
+    install(target, keep_main=keep_main)
+    assert target.files.items() >= drafts.items()

@@ -284,3 +284,9 @@ def test_a_full_disk_leaves_the_old_file(monkeypatch):
 def test_a_missing_base():
     with pytest.raises(SystemExit, match="cannot read absent.uf2: No such file"):
         main(["image", "pico", "--base", "absent.uf2", "--out", "out"])
+
+
+@pytest.mark.parametrize("name", [b"ledrig/__init__.py", b"ledrig_shell/__init__.py"])
+def test_a_base_with_a_frozen_ledrig_gets_a_warning(name, capsys):
+    make("pico", rp2(more=b"_boot.py\0" + name + b"\0"), out="out.uf2")
+    assert "frozen" in capsys.readouterr().err

@@ -9,19 +9,29 @@ from rich.console import Console
 from rich.progress import track
 
 from .._build.board import CheckedBoard
-from .._build.compiler import device_files
+from .._build.compiler import PACKAGES, device_files
 from .._build.target import check_target, version_warnings
-from .._build.upgrade import OUR_FOLDERS, backup_name, is_our_board_file, is_our_main, leftovers
+from .._build.upgrade import (
+    OUR_PATHS,
+    backup_name,
+    is_our_board_file,
+    is_our_main,
+    leftovers,
+    without_frozen,
+)
 from .._link.client import Client
 from .._link.port import find_port
 from .._link.remote import Remote, connect
 from ..errors import CommandError, LedrigError, NoReplyError
+from ..resources import VERSION
 from .boards import check_and_warn
+from .hiding import check_hiding
 
 _START_S = 60
 # MicroPython imports this before the .mpy beside it, and any later install removes it.
-_BAR = "lib/ledrig/__init__.py"
+_BAR = "lib/{package}/__init__.py"
 _BAR_SOURCE = b'raise ImportError("ledrig is half installed; run ledrig deploy again")\n'
+_DRAFT = "ledrig-deploy.tmp"  # a name such as board.json.new may be the user's
 
 
 def run(arguments: Namespace) -> None:
@@ -33,19 +43,24 @@ def deploy(board: CheckedBoard, port: str | None, force: bool, keep_main: bool =
     with connect(port) as remote:
         identity = remote.identity()
         architecture = check_target(board, identity.machine, identity.version, identity.mpy)
-        files = device_files(board, architecture)
+        frozen = check_hiding(remote, keep_main)
+        files = without_frozen(device_files(board, architecture), frozen.packages)
         print(f"{port}: {identity.machine}, MicroPython {_dotted(identity.version)}", flush=True)
         for warning in version_warnings(board.mcu, identity.version):
             print(f"warning: {warning}")
-        present = remote.digests(["main.py", "board.json", *OUR_FOLDERS])
+        for package in frozen.packages:
+            print(f"{package} {VERSION} is frozen into this MicroPython, so it is not copied")
+        present = remote.digests(["main.py", "board.json", *OUR_PATHS])
         main: bytes | None = files["main.py"]
         if keep_main:
             del files["main.py"]
             main = remote.read("main.py") if "main.py" in present else None
         else:
             _make_way(remote, present, force)
-        _install(remote, files, present)
-    if main is None:
+        _install(remote, files, present, frozen.packages)
+    if frozen.main:
+        print("installed, and restarted the frozen main.py; it is unknown, so no shell is awaited")
+    elif main is None:
         print("installed, but no main.py starts it; copy yours, or deploy without --keep-main")
     elif is_our_main(main):
         _confirm(port, "see that boot.py ends, or reset the board and")
@@ -87,7 +102,9 @@ def _make_way(remote: Remote, present: dict[str, bytes], force: bool) -> None:
         del present["main.py"]
 
 
-def _install(remote: Remote, files: dict[str, bytes], present: dict[str, bytes]) -> None:
+def _install(
+    remote: Remote, files: dict[str, bytes], present: dict[str, bytes], frozen: list[str]
+) -> None:
     """Touches main.py only if `files` has one."""
     stale = leftovers(present, files)
     changed = [path for path in files if present.get(path) != hashlib.sha256(files[path]).digest()]
@@ -95,11 +112,12 @@ def _install(remote: Remote, files: dict[str, bytes], present: dict[str, bytes])
         print("all files are up to date")
         return
     # A half-done install never runs: until the end, main.py is gone or cannot import ledrig.
-    barred = "main.py" not in files
-    if barred:
-        remote.write(_BAR, _BAR_SOURCE)
-        stale = [path for path in stale if path != _BAR]
-    else:
+    copied = [package for package in PACKAGES if package not in frozen]
+    bar = _BAR.format(package=copied[0]) if copied and "main.py" not in files else None
+    if bar:
+        remote.write(bar, _BAR_SOURCE)
+        stale = [path for path in stale if path != bar]
+    if "main.py" in files:
         changed = [path for path in changed if path != "main.py"] + ["main.py"]
         if "main.py" in present:
             remote.remove("main.py")
@@ -113,13 +131,13 @@ def _install(remote: Remote, files: dict[str, bytes], present: dict[str, bytes])
     for path in stale:
         remote.remove(path)
     for path in track(changed, "copying", transient=True, disable=not sys.stdout.isatty()):
-        if path.startswith(OUR_FOLDERS):
+        if path.startswith(OUR_PATHS):
             remote.write(path, files[path])
         else:  # half of such a file would pass for the user's own
-            remote.write(f"{path}.new", files[path])
-            remote.rename(f"{path}.new", path)
-    if barred:
-        remote.remove(_BAR)
+            remote.write(_DRAFT, files[path])
+            remote.rename(_DRAFT, path)
+    if bar:
+        remote.remove(bar)
     print(f"copied {len(changed)} files, removed {len(stale)}", flush=True)
 
 

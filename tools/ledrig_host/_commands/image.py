@@ -13,6 +13,7 @@ from .._build.image.output import check_output, write_output
 from .._build.image.reader import read_base
 from .._build.target import version_warnings
 from ..errors import LedrigError
+from ..resources import VERSION
 from .boards import check_and_warn
 
 _NEWEST = (1, 29)  # an image does not say which .mpy files it loads, so its version must
@@ -55,6 +56,11 @@ def _warnings(base: Base, suffix: str) -> list[str]:
         warnings.append(
             "this MicroPython is newer than ledrig; if the shell does not start,"
             " ledrig deploy tells why"
+        )
+    if base.has_frozen_ledrig:
+        warnings.append(
+            "a ledrig is frozen into this MicroPython, and runs in place of the image's own;"
+            f" unless it is {VERSION} too, use a stock MicroPython"
         )
     if suffix.lower() != base.suffix:
         warnings.append(f"the result is a {base.suffix} file, though its name does not end so")

@@ -50,6 +50,17 @@ def create(path):
     return open(path, "wb")
 os.chdir("/")
 """
+# A program that could not be reset may have left another ledrig among the loaded modules.
+_FROZEN_VERSION = """
+import sys
+path = sys.path[:]
+sys.path[:] = [".frozen"]
+sys.modules.pop("ledrig", None)
+try:
+    version = getattr(__import__("ledrig"), "__version__", None)
+finally:
+    sys.path[:] = path
+"""
 
 
 @dataclass(frozen=True)
@@ -68,6 +79,22 @@ class Remote:
         return Identity(
             *self._transport.eval("(getattr(i,'_machine',''), i.version[:3], getattr(i,'_mpy',0))")
         )
+
+    def search_path(self) -> list[str]:
+        """Where it imports from, once boot.py has run."""
+        self._transport.exec("import sys")
+        return list(self._transport.eval("sys.path"))
+
+    def built_in_modules(self) -> set[str]:
+        """Also the frozen ones, such as "main" and "ledrig/rig". Listing them runs none."""
+        listing, _ = self._transport.exec_raw("help('modules')")  # empty in a build without help
+        return set(listing.decode().partition("Plus any modules")[0].split())
+
+    def frozen_version(self) -> str | None:
+        """Of the ledrig that is frozen into it."""
+        self._transport.exec(_FROZEN_VERSION)
+        version: str | None = self._transport.eval("version")
+        return version
 
     def digests(self, paths: list[str]) -> dict[str, bytes]:
         """The SHA-256 of each file at or under these paths, and b"" for each "folder/"."""

@@ -10,6 +10,7 @@ DOWNLOADS = "https://micropython.org/download/"
 # The two halves of the REPL's banner.
 _VERSION = re.compile(rb"MicroPython (?:\([ -~]*\) )?v(\d{1,3})\.(\d{1,3})(?:\.(\d{1,3}))?")
 _MACHINE = re.compile(rb"(?<![ -~])[ -~]+ with (?:RP2|ESP32)[\w-]*(?=\0)")
+_FROZEN_LEDRIG = re.compile(rb"\0ledrig(?:_shell)?/__init__\.py\0")  # in the list of frozen files
 
 
 class Base(ABC):
@@ -27,6 +28,7 @@ class Base(ABC):
             raise foreign("this build of MicroPython does not state its version")
         self.machine = min(names, key=len).decode()
         self.version = tuple(map(int, version.groups(b"0")))
+        self.has_frozen_ledrig = bool(_FROZEN_LEDRIG.search(program))
 
     @abstractmethod
     def filesystem(self, flash_size: int | None) -> range:
