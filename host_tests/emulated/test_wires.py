@@ -26,6 +26,22 @@ def test_all_32_tinywire_codes_from_the_first_frame(bench, by_hardware):
     assert [word.code for word in emulated.circuit.chips["keys"].words] == list(range(32))
 
 
+def test_no_interrupt_on_either_core_stretches_a_viper_word(bench):
+    """The words fill 0.15 s or more, so they meet an ESP32's tick interrupt at many moments."""
+    emulated = bench.at_the_repl(chips__keys__backend="viper", refresh_ms=0)
+    words = emulated.circuit.chips["keys"].words
+    words.clear()
+    emulated.execute(
+        "from machine import Pin\n"
+        "from ledrig.tinywire import TinyWire\n"
+        f"wire = TinyWire(Pin({emulated.wiring['chips']['keys']['data']}), 'viper')\n"
+        "for _ in range(1000): wire.send(21)"
+    )
+    assert [word.code for word in words] == [21] * 1000
+    lengths = [sum(word.phases) for word in words]
+    assert max(lengths) - min(lengths) < 500  # ns, which is less than any interrupt takes
+
+
 def test_pwm_at_both_ends_of_each_range(bench):
     emulated = bench.at_the_shell()
     # The least current is a pulse of 15 µs at code 0 on a FAN5702, and 0.4 % on a FAN5776.

@@ -12,6 +12,7 @@ from .i2c import attach_controllers
 from .ledc import Ledc
 from .library import Qemu
 from .link import Link
+from .other_core import keep_other_core_out_of_pulses
 from .rmt import Rmt
 from .socs import ESP32, SOCS, Soc
 
@@ -44,6 +45,7 @@ def main(name: str, folder: str, flash: str, descriptor: str) -> None:
         Rmt(qemu, link, matrix)
         speed_up_flash(qemu)
         QuickEfuses(qemu)
+        keep_other_core_out_of_pulses(qemu, matrix)
     typed = bytearray()
 
     def on_uart(uart: int, byte: int) -> None:

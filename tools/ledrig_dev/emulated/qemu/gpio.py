@@ -3,6 +3,7 @@
 QEMU's reports the OUT register whatever is routed to a pad, and lacks open drain and GPIO 32 up.
 """
 
+from collections.abc import Callable
 from functools import partial
 
 from .library import Qemu
@@ -17,6 +18,7 @@ _OPEN_DRAIN = 1 << 2
 
 class Matrix:
     def __init__(self, qemu: Qemu, link: Link, soc: Soc) -> None:
+        self.on_bit_bang: Callable[[], None] = lambda: None  # a core sets a level or a direction
         self._link, self._soc = link, soc
         self._bits = {_OUT: [0, 0], _ENABLE: [0, 0]}  # a word for each bank
         self._settings = [0] * soc.gpios
@@ -51,6 +53,7 @@ class Matrix:
         before = banks[bank]
         banks[bank] = (value, before | value, before & ~value)[register]
         if changed := before ^ banks[bank]:
+            self.on_bit_bang()
             self._link.catch_up()
             for gpio in range(32 * bank, self._soc.gpios):
                 if changed >> gpio - 32 * bank & 1:

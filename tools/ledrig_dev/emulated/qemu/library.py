@@ -46,8 +46,24 @@ class _Section(Structure):
     )
 
 
+class _Core(Structure):
+    """A CPUState, from the end of its DeviceState up to the flag that keeps it from running."""
+
+    _fields_ = (
+        ("class", c_void_p),
+        ("cores_and_threads", c_int * 2),
+        ("thread", c_void_p),
+        ("thread_id", c_int),
+        ("running_and_has_waiter", c_bool * 2),
+        ("halt_condition", c_void_p),
+        ("kicked_created_and_stop", c_bool * 3),
+        ("stopped", c_bool),
+    )
+
+
 _SIGNATURES: dict[str, tuple[Any, ...]] = {  # the result comes first
     "cpu_physical_memory_rw": (None, c_uint64, c_void_p, c_uint64, c_bool),
+    "cpu_resume": (None, c_void_p),
     "get_system_memory": (c_void_p,),
     "memory_region_add_subregion_overlap": (None, c_void_p, c_uint64, c_void_p, c_int),
     "memory_region_dispatch_read": (c_int, c_void_p, c_uint64, c_void_p, c_int, c_uint32),
@@ -58,6 +74,7 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {  # the result comes first
     "qemu_chr_be_can_write": (c_int, c_void_p),
     "qemu_chr_be_write": (None, c_void_p, c_char_p, c_int),
     "qemu_clock_get_ns": (c_int64, c_int),
+    "qemu_get_cpu": (c_void_p, c_int),
     "serial_hd": (c_void_p, c_int),
     "timer_init_full": (None, c_void_p, c_void_p, c_int, c_int, c_int, c_void_p, c_void_p),
     "timer_mod_ns": (None, c_void_p, c_int64),
@@ -104,6 +121,14 @@ class Qemu:
 
     def main_loop(self) -> None:
         self._c.qemu_main_loop()
+
+    def stop_core(self, number: int) -> None:
+        """It gets no turn until `resume_core`, and its interrupts stay pending."""
+        start = self._c.qemu_get_cpu(number) + self._c.object_type_get_instance_size(b"device")
+        _Core.from_address(start).stopped = True
+
+    def resume_core(self, number: int) -> None:
+        self._c.cpu_resume(self._c.qemu_get_cpu(number))
 
     def device(self, address: int) -> Device:
         return Device(self._c, address)
