@@ -1,9 +1,11 @@
 import itertools
+import sys
 
 import pytest
 
 from lab import MCU_BOARDS, VERSIONS
 from ledrig_host.sim.clock import US
+from ledrig_host.sim.fakes.pointers import Register
 from ledrig_host.sim.mcu import SPECS
 
 
@@ -52,6 +54,51 @@ def test_viper_on_the_upper_bank(make_device, name, gpio):
         device.mcu.spec = SPECS["rp2350b"]  # a Pico 2 has no upper bank
     open_wire(device, "viper").send(19)
     assert received(device) == [19]
+
+
+@pytest.mark.parametrize("name", MCU_BOARDS)
+def test_viper_times_itself_rightly_among_frequent_interrupts(make_device, monkeypatch, name):
+    """A handler of 50 µs runs at 10 kHz, so the best of several timings is disturbed too."""
+    device = make_device(name)
+    write, due = Register.__setitem__, 0
+
+    def write_and_be_interrupted(*arguments):
+        nonlocal due
+        write(*arguments)
+        if device.mcu.irqs_enabled and device.clock.now >= due:
+            due = device.clock.now + 100 * US
+            device.clock.advance(50 * US)
+
+    monkeypatch.setattr(Register, "__setitem__", write_and_be_interrupted)
+    open_wire(device, "viper").send(21)
+    assert received(device) == [21]
+    assert min(device.circuit.chips["keys"].words[0].phases) >= 0.6 * US
+
+
+@pytest.mark.parametrize("name", MCU_BOARDS)
+def test_viper_words_are_right_when_frozen_code_has_left_the_flash_cache(make_device, name):
+    """A line takes 1 µs to fetch, and stays in the cache only while no other code can run."""
+    device = make_device(name)
+    wire = open_wire(device, "viper")
+    cached = set()
+
+    def fetch(frame, event, _):
+        if "lib/ledrig" not in frame.f_code.co_filename:
+            return None
+        if device.mcu.irqs_enabled:
+            cached.clear()
+        if event == "line" and (frame.f_code, frame.f_lineno) not in cached:
+            cached.add((frame.f_code, frame.f_lineno))
+            device.clock.advance(1 * US)
+        return fetch
+
+    sys.settrace(fetch)
+    try:
+        for word in range(32):
+            wire.send(word)
+    finally:
+        sys.settrace(None)
+    assert received(device) == list(range(32))
 
 
 @pytest.mark.parametrize("minutes", [9, 10, 17.8, 18])

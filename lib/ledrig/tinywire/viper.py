@@ -28,7 +28,7 @@ _REST_US = const(101)
 
 @micropython.viper
 def _frame(settings: object, word: int) -> int:
-    """Each phase lasts as long as its writes to a GPIO register. No call, so no cache miss."""
+    """Each phase lasts as long as its writes to a GPIO register."""
     values = ptr32(settings)
     high = ptr32(values[_SET])
     low = ptr32(values[_CLEAR])
@@ -51,6 +51,17 @@ def _frame(settings: object, word: int) -> int:
     return 0  # viper has no None to annotate with
 
 
+@micropython.native
+def _frame_us(settings: object) -> int:
+    """Interrupts would make the CPU seem slow, and the phases would then come out too short."""
+    state = disable_irq()
+    start = ticks_us()
+    _frame(settings, 0)
+    end = ticks_us()
+    enable_irq(state)
+    return ticks_diff(end, start)
+
+
 def _registers(chip: str, gpio: int) -> "tuple[int, int]":
     """The addresses that set and clear this GPIO."""
     bank = gpio >> 5
@@ -70,6 +81,7 @@ class _Sender:
         gpio = int(str(pin).replace(")", ",").split(",")[0].strip("Pin(GIO"))
         high, low = _registers(mcu(), gpio)
         self._settings = array("I", (high, low, 1 << (gpio & 31), 0))
+        self._dry = array("I", (high, low, 0, 1))  # for a frame that moves no pin
         self._calibrate()
         self._sent_at = ticks_us()
 
@@ -81,6 +93,9 @@ class _Sender:
         while 0 <= ticks_diff(ticks_us(), sent_at) < _REST_US:
             pass
         state = disable_irq()
+        # Frozen code runs from the flash, and a cache miss would stretch a phase. The dry frame
+        # brings all of the code into the cache.
+        _frame(self._dry, 0)
         _frame(settings, word)  # native code takes no Ctrl-C, so interrupts always come back
         self._sent_at = ticks_us()
         enable_irq(state)
@@ -100,11 +115,10 @@ class _Sender:
         self._cpu_hz = freq()
 
     def _dry_run_us(self, writes: int) -> int:
-        """Time a frame that moves no pin. An interrupt can only lengthen it: take the best."""
-        settings = array("I", (self._settings[_SET], self._settings[_CLEAR], 0, writes))
+        """Time a frame that moves no pin. A cache miss can only lengthen it: take the best."""
+        settings = array("I", self._dry)
+        settings[_WRITES] = writes
         best = 1_000_000
         for _ in range(5):
-            start = ticks_us()
-            _frame(settings, 0)
-            best = min(best, ticks_diff(ticks_us(), start))
+            best = min(best, _frame_us(settings))
         return best
