@@ -96,7 +96,7 @@ class RealDevice(Device):
             return {"raise": type(error).__name__, "args": error.args}
         if isinstance(result, bytes):
             result = {"bytes": result.hex()}
-        elif not isinstance(result, int | list | None):
+        elif not isinstance(result, int | str | list | None):
             objects[str(id(result))] = result
             result = {"handle": str(id(result))}
         return {"return": result, "buffers": [a.hex() for a in args if isinstance(a, bytearray)]}

@@ -139,6 +139,41 @@ def i2c_hardware():
     return transfers(bus(I2C, 0))
 
 
+def i2c_made_again():
+    """What a controller and its pin tell of themselves, and which settings outlast a new call."""
+    pins = {"sda": Pin(WIRING["sda"]), "scl": Pin(WIRING["scl"])}
+    first = I2C(0, **pins, freq=150_000, timeout=70_000)
+    texts = [str(first), str(I2C(0)), str(I2C(0, **pins))]
+    if "timeout" not in texts[0]:  # then its freq is a rough reading of the hardware
+        texts = [text.split("freq=")[0] for text in texts]
+    return texts, first is I2C(0), "alt=I2C" in str(pins["sda"])
+
+
+def i2c_pins_follow_value():
+    """Only those of a software bus do."""
+    scl, levels = Pin(WIRING["scl"]), []
+    for arguments in ((SoftI2C,), (I2C, 0)):
+        bus(*arguments)
+        for level in (0, 1):
+            scl.value(level)
+            levels.append(scl.value())
+    return levels
+
+
+def i2c_software_after_hardware():
+    software = bus(SoftI2C)
+    bus(I2C, 0)
+    return outcome(software.writeto, 0x38, b"\x40")
+
+
+def i2c_timeout_shorter_than_a_transfer():
+    i2c = I2C(0, sda=Pin(WIRING["sda"]), scl=Pin(WIRING["scl"]), freq=100_000, timeout=20)
+    answer = outcome(i2c.writeto, 0x38, b"\x40") if RP2 else None
+    time.sleep_ms(5)
+    bus(I2C, 0)
+    return answer
+
+
 def i2c_scan():
     return bus(I2C, 0).scan()
 
@@ -202,6 +237,10 @@ PROBES = [
     pin_taken_back_from_pwm,
     i2c_bad_arguments,
     i2c_hardware,
+    i2c_made_again,
+    i2c_pins_follow_value,
+    i2c_software_after_hardware,
+    i2c_timeout_shorter_than_a_transfer,
     i2c_scan,
     i2c_data_nack,
     i2c_software,

@@ -24,6 +24,8 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
+    from machine import I2C, SoftI2C
+
     from ._control.report import Reply
     from ._control.scenes import Scenes
     from ._control.service import Service
@@ -35,9 +37,12 @@ _IDLE_MS = const(30)
 class Rig:
     """Make one with `Rig.load`."""
 
-    def __init__(self, path: str) -> None:
+    def __init__(self, path: str, *, i2c: "dict[str, I2C | SoftI2C] | None" = None) -> None:
+        i2c = {} if i2c is None else i2c
+        if not (isinstance(i2c, dict) and all(hasattr(bus, "writeto") for bus in i2c.values())):
+            raise ValueError('i2c is not a dict of buses by name; give it like {"main": I2C(0)}')
         try:
-            self._installation = assemble(_board.load(path))
+            self._installation = assemble(_board.load(path), i2c)
         except ValueError as error:
             raise ValueError("%s: %s" % (path, error)) from None
         self._folder = path[: path.rfind("/") + 1]
@@ -46,9 +51,15 @@ class Rig:
         engine.start()
 
     @classmethod
-    def load(cls, path: str = "board.json") -> "Rig":
-        """Check a board file, then start its chips, dark. Raises ValueError for a bad file."""
-        return cls(path)
+    def load(
+        cls, path: str = "board.json", *, i2c: "dict[str, I2C | SoftI2C] | None" = None
+    ) -> "Rig":
+        """Check a board file, then start its chips, dark. Raises ValueError for a bad file.
+
+        `i2c={"main": bus}` has the rig use your own object for the file's bus of that name.
+        """
+        # A subclass may have a constructor that takes the path alone.
+        return cls(path) if i2c is None else cls(path, i2c=i2c)
 
     def __getitem__(self, names: str) -> Lights:
         return Lights(self._installation, names)

@@ -46,6 +46,9 @@ class Proxy:
     def __getattr__(self, name):
         return lambda *args, **kwargs: call(self.handle, name, args, kwargs)
 
+    def __str__(self):
+        return call(self.handle, "__repr__", (), {})
+
 
 class Pin(Proxy):
     def __init__(self, *args, **kwargs):

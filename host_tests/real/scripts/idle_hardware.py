@@ -77,11 +77,18 @@ class Silence:
         return ()
 
 
+class Memory:
+    """A GPIO matrix in which nothing is routed."""
+
+    def __getitem__(self, address):
+        return 0
+
+
 class Modules:
     Pin = PWM = RMT = Part
     I2C = SoftI2C = I2C
     unique_id = bytes
-    mem32 = None  # of use only before 1.26
+    mem32 = Memory()
     poll, POLLIN, POLLOUT = Silence, 1, 4
     platform, _machine, version = "esp32", "with ESP32", (1, 28, 0)
     modules, stdin, stdout = sys.modules, sys.stdin, sys.stdout

@@ -11,20 +11,29 @@ from .._outputs.bus import Bus
 from .._outputs.catalogue import kind_of
 from .._outputs.table import Table
 from .._values.amounts import milliamps
+from .._values.words import unknown
 from .installation import Installation
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Iterable
 
+    from machine import I2C, SoftI2C
+
     from .._board.records import Board, LightRecord
     from .._outputs.output import Output
 
 
-def assemble(board: "Board") -> Installation:
+def assemble(board: "Board", i2c: "dict[str, I2C | SoftI2C] | None" = None) -> Installation:
+    """`i2c` has the program's own objects for some of the buses."""
+    i2c = i2c or {}
+    names = [bus.name for bus in board.buses]
+    for name in i2c:
+        if name not in names:
+            raise ValueError(unknown("bus", str(name), names))
     channels = sum(len(light.groups) for light in board.lights)
     table = Table(len(board.chips), channels, len(board.lights))
-    buses = OrderedDict([(bus.name, Bus(*bus)) for bus in board.buses])
+    buses = OrderedDict([(bus.name, Bus(*bus, given=i2c.get(bus.name))) for bus in board.buses])
     outputs: dict[str, Output] = OrderedDict()
     built = {}
     for chip in board.chips:

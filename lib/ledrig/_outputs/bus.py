@@ -1,54 +1,133 @@
-"""An I²C bus that can be freed when a chip holds SDA low."""
+"""An I²C bus that the program may share, and that can be freed when a chip holds SDA low.
+
+A pin is driven either by an I²C controller or as a GPIO, and a port has one object for each
+controller. Opening a bus in any other way than the program has would therefore take the pins
+from it, or change its settings. So the rig joins a bus that it finds open, and uses the board
+file's `id` only on pins that nothing drives yet.
+"""
 
 from sys import platform
 from time import sleep_us
 
-from machine import I2C, Pin, SoftI2C
+from machine import I2C, Pin, SoftI2C, mem32
 from micropython import const
 
-# The longest transfer takes 4 ms at 10 kHz. The default of 50 ms would stall every effect.
-_TIMEOUT_US = const(10_000)
-_RTOS_TICK_US = const(10_000)
+from .._mcu import mcu
+
 _HALF_CLOCK_US = const(50)
+_EBUSY = const(16)
 
 
 class Bus:
     i2c: "I2C | SoftI2C"
 
-    def __init__(self, name: str, number: "int | None", sda: int, scl: int, hz: int) -> None:
+    def __init__(
+        self,
+        name: str,
+        number: "int | None",
+        sda: int,
+        scl: int,
+        hz: int,
+        given: "I2C | SoftI2C | None" = None,
+    ) -> None:
         self.name = name
-        self._wiring = number, sda, scl, hz
-        self._pins: tuple[Pin, Pin] | None = None
+        self._number = number  # of the controller, or None for a software bus
+        self._gpios = sda, scl
+        self._hz = hz
+        self._given = given
+        self._open = False
 
     def stuck(self) -> bool:
-        """Software I²C would take a low SDA for an ACK, so look at the lines themselves."""
-        pins = self._pins
-        return not (pins and pins[0].value() and pins[1].value())
+        """Look at the lines: a controller would wait, and software would take SDA for an ACK."""
+        return not (self._sda.value() and self._scl.value())
 
     def free(self) -> None:
-        """Open the bus if it is new or stuck. Raises OSError if a line stays low."""
-        if not self.stuck():
-            return
-        number, sda_gpio, scl_gpio, hz = self._wiring
-        sda = Pin(sda_gpio, Pin.OPEN_DRAIN, Pin.PULL_UP, value=1)
-        scl = Pin(scl_gpio, Pin.OPEN_DRAIN, Pin.PULL_UP, value=1)
+        """Open the bus if it is new, and clock it free. Raises OSError if a line stays low."""
+        self._sda, self._scl = Pin(self._gpios[0]), Pin(self._gpios[1])
+        if platform == "esp32":
+            for pin in (self._sda, self._scl):  # they may have been held for a sleep
+                pin.init(hold=False)  # type: ignore[call-arg]  # the stubs lack it
+        if not self._open:
+            self._join()
+        if self.stuck():
+            try:
+                self._clock_out()
+            finally:
+                if self._number is not None:  # the program needs its pins back, whatever happened
+                    self._set_up(self._number)
+
+    def _join(self) -> None:
+        software = _pulse(self._scl)  # with SDA high, no chip takes notice of that
+        found = None if software else _controller_on(self._gpios[0])
+        if self._given is not None:
+            self.i2c = self._given
+        elif found is not None:
+            self.i2c = self._set_up(found)
+        elif software or self._number is None:
+            self._take_pins()
+            # It counts a half period in whole µs, so a higher setting would give up to 500 kHz.
+            hz = min(self._hz, 250_000)
+            self.i2c = SoftI2C(scl=self._scl, sda=self._sda, freq=hz, timeout=10_000)
+        else:
+            found = self._number
+            self.i2c = I2C(found, scl=self._scl, sda=self._sda, freq=self._hz)
+        self._number, self._open = found, True
+
+    def _set_up(self, number: int) -> I2C:
+        """Reset a controller and give it the pins, with the settings that it has now."""
+        sda, scl = self._sda, self._scl
+        # Only these calls leave the settings alone, and only its text tells them. An ESP32
+        # before 1.27 does neither, so it gets the board file's freq and the default timeout.
+        text = str(I2C(number) if platform == "rp2" else I2C(number, scl=scl, sda=sda))
+        settings = dict(item.split("=") for item in text[:-1].split(", ")[1:])
+        hz, timeout_us = int(settings["freq"]), int(settings.get("timeout", 50_000))
+        if hz > self._hz and (self._given is None or "timeout" not in settings):
+            # On a slower clock, the program's longest transfer needs that much more time.
+            hz, timeout_us = self._hz, timeout_us * hz // self._hz
+        return I2C(number, scl=scl, sda=sda, freq=hz, timeout=timeout_us)
+
+    def _take_pins(self) -> None:
+        for pin in (self._sda, self._scl):
+            pin.init(Pin.OPEN_DRAIN, Pin.PULL_UP, value=1)
         sleep_us(_HALF_CLOCK_US)
+
+    def _clock_out(self) -> None:
+        sda, scl = self._sda, self._scl
+        self._take_pins()
         for _ in range(9):  # a chip that was cut off within a byte has at most nine bits to go
             if not sda.value():
-                for level in (0, 1):
-                    scl.value(level)
-                    sleep_us(_HALF_CLOCK_US)
-        if not (sda.value() and scl.value()):
-            self._pins = None
-            raise OSError(16, "%s is held low" % ("SDA" if scl.value() else "SCL"))
-        for level in (0, 1):  # a START and a STOP end whatever frame was open
-            sda.value(level)
-            sleep_us(_HALF_CLOCK_US)
-        if number is None:
-            # It counts a half period in whole µs, so a higher setting would give up to 500 kHz.
-            self.i2c = SoftI2C(scl=scl, sda=sda, freq=min(hz, 250_000), timeout=_TIMEOUT_US)
-        else:
-            # From 1.29 an ESP32 counts it in whole ticks, and the first may come at once.
-            timeout_us = 3 * _RTOS_TICK_US if platform == "esp32" else _TIMEOUT_US
-            self.i2c = I2C(number, scl=scl, sda=sda, freq=hz, timeout=timeout_us)
-        self._pins = sda, scl
+                _pulse(scl)
+        if self.stuck():
+            raise OSError(_EBUSY, "%s is held low" % ("SDA" if scl.value() else "SCL"))
+        _pulse(sda)  # a START and a STOP end whatever frame was open
+
+
+def _pulse(pin: Pin) -> bool:
+    """Pull a line low for a moment. Returns whether it followed, as only a GPIO's does."""
+    try:
+        pin.value(0)
+        sleep_us(_HALF_CLOCK_US)
+        fell = not pin.value()
+    finally:
+        pin.value(1)
+    sleep_us(_HALF_CLOCK_US)
+    return fell and bool(pin.value())
+
+
+def _controller_on(sda: int) -> "int | None":
+    """The number of the I²C controller that is set up with this GPIO as its SDA, if any."""
+    if platform == "rp2":
+        # A pin keeps its function when its controller moves on, so ask the controller too.
+        number = sda >> 1 & 1
+        attached = "alt=I2C" in str(Pin(sda)) and "sda=%d," % sda in str(I2C(number))
+        return number if attached else None
+    # GPIO_FUNCn_IN_SEL_CFG_REG names the pin of input n, and has a bit to say that it is routed.
+    first, routed, inputs = {
+        "esp32": (0x3FF44130, 0x80, (30, 96)),
+        "esp32s3": (0x60004154, 0x80, (90, 92)),
+        "esp32c3": (0x60004154, 0x40, (54,)),
+    }[mcu()]
+    for number, signal in enumerate(inputs):
+        if mem32[first + 4 * signal] == routed | sda:
+            return number
+    return None

@@ -261,6 +261,8 @@ class Output:
         own_us = 0
         if self.fault is None:
             try:
+                if self.bus is not None and self.bus.stuck():
+                    raise OSError  # or the transfer would wait out a timeout that is not ours
                 own_us = self._show_stale() if self.manual is None else self.manual.send()
             except OSError:
                 self._retry(self.manual.send if self.manual else self._show_stale, sending=True)

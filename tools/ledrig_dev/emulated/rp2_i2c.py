@@ -56,6 +56,7 @@ class PinLevelBus:
 
     def _on_change(self, *_states: object) -> None:
         sda, scl = self._sda.value != 0, self._scl.value != 0
+        self._scl.set_input_value(scl)  # a real pad reads back the level that it drives
         if scl and self._scl_high and sda != self._sda_high:
             self._phase, self._bits, self._byte = "idle" if sda else "address", 0, 0
             if sda:

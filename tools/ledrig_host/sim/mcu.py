@@ -25,6 +25,8 @@ class Spec:
     pwm_timers: int = 0
     rmt_channels: int = 0
     out_select: tuple[int, int] | None = None  # GPIO_FUNC0_OUT_SEL_CFG_REG, and its INV_SEL bit
+    in_select: tuple[int, int] | None = None  # GPIO_FUNC0_IN_SEL_CFG_REG, and its SIG_IN_SEL bit
+    sda_signals: tuple[int, ...] = ()  # each I²C controller's input, in the GPIO matrix
 
 
 def _gpios(*ranges: tuple[int, int]) -> frozenset[int]:
@@ -58,6 +60,8 @@ SPECS = {
         pwm_timers=8,
         rmt_channels=8,
         out_select=(0x3FF44530, 1 << 9),
+        in_select=(0x3FF44130, 1 << 7),
+        sda_signals=(30, 96),
     ),
     "esp32s3": Spec(
         "Generic ESP32S3 module with ESP32S3",
@@ -69,6 +73,8 @@ SPECS = {
         pwm_timers=4,
         rmt_channels=4,
         out_select=(0x60004554, 1 << 9),
+        in_select=(0x60004154, 1 << 7),
+        sda_signals=(90, 92),
     ),
     "esp32c3": Spec(
         "ESP32C3 module with ESP32C3",
@@ -80,6 +86,8 @@ SPECS = {
         pwm_timers=4,
         rmt_channels=2,
         out_select=(0x60004554, 1 << 8),
+        in_select=(0x60004154, 1 << 6),
+        sda_signals=(54,),
     ),
 }
 SPECS["rp2350b"] = replace(
@@ -111,6 +119,7 @@ class Mcu:
         self.rmt_is_dead = False  # a fault: it takes a train, and never sends it
         self.owners: dict[int, object] = {}  # the peripheral of each pin; None for plain output
         self.inverted: set[int] = set()  # by an ESP32's GPIO matrix
+        self.sda_gpios: dict[int, int] = {}  # the pin that each I²C controller listens to
         self.soft_resets: list[Callable[[], None]] = []
         self._held: set[int] = set()
         self._signals: dict[int, Signal] = {}  # what each pad is given, before those two

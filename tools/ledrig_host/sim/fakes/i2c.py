@@ -8,22 +8,23 @@ from ..mcu import RTOS_TICK_MS, Mcu, whole
 from .pin import Pin, gpio_of
 
 _EIO, _ENODEV = 5, 19
+_DEFAULTS = 400_000, 50_000  # freq and timeout
 
 
 class SoftI2C:
     _mcu: Mcu
+    _pin: type[Pin]
     _absent = _ENODEV
     _hardware = False
 
     def __init__(self, scl: Pin, sda: Pin, *, freq: int = 400_000, timeout: int = 50_000) -> None:
-        self._bus = self._mcu.circuit.bus_on(gpio_of(sda), gpio_of(scl))
-        self._hz, self._timeout_us = whole(freq), whole(timeout)
-        if not self._hardware:  # it waits each half period in whole microseconds
-            self._hz = 500_000 // max(1, 500_000 // freq)
+        # It waits each half period in whole microseconds.
+        self._hz = 500_000 // max(1, 500_000 // whole(freq))
+        self._timeout_us = whole(timeout)
         self._pins = gpio_of(sda), gpio_of(scl)
+        self._bus = self._mcu.circuit.bus_on(*self._pins)
         for gpio in self._pins:
-            self._mcu.owners[gpio] = self if self._hardware else None
-            self._mcu.circuit.lines[gpio].drive(None)
+            self._pin(gpio, Pin.OPEN_DRAIN, value=1)
 
     def writeto(self, address: int, data: bytes, stop: bool = True, /) -> int:
         if self._start(address, False, len(data)):
@@ -69,7 +70,9 @@ class SoftI2C:
     def _start(self, address: int, reading: bool, length: int) -> bool:
         """Returns whether a stuck SDA is being taken for ACKs."""
         bus = self._bus
-        taken = self._hardware and any(self._mcu.owners[gpio] is None for gpio in self._pins)
+        self._began = self._mcu.clock.now
+        owner = self if self._hardware else None
+        taken = any(self._mcu.owners[gpio] is not owner for gpio in self._pins)
         if bus.scl_held or (bus.sda_held and self._hardware):
             self._mcu.spend(self._stall_ns(length))
             raise OSError(110 if self._mcu.rp2 else 116)
@@ -87,12 +90,21 @@ class SoftI2C:
         return self._timeout_us * US
 
     def _clock_byte(self) -> None:
-        self._mcu.clock.advance(9 * SECOND // self._hz)
+        clock = self._mcu.clock
+        clock.advance(9 * SECOND // self._hz)
+        # Only an rp2's controller has a timeout for the whole transfer.
+        if self._hardware and self._mcu.rp2 and clock.now - self._began > self._timeout_us * US:
+            self._bus.stop()
+            raise OSError(110)
 
 
 class I2C(SoftI2C):
+    """Each controller has one object. Making it again sets that object up again."""
+
+    pin_function = "I2C"
     _hardware = True
     _controllers: dict[int, "I2C"]
+    _hz, _timeout_us = _DEFAULTS
 
     def __new__(cls, number: int, /, **_: object) -> "I2C":
         if not 0 <= whole(number) < cls._mcu.spec.buses:
@@ -100,14 +112,50 @@ class I2C(SoftI2C):
         return cls._controllers.setdefault(number, super().__new__(cls))
 
     def __init__(
-        self, number: int, /, *, scl: Pin, sda: Pin, freq: int = 400_000, timeout: int = 50_000
+        self,
+        number: int,
+        /,
+        *,
+        scl: Pin | None = None,
+        sda: Pin | None = None,
+        freq: int | None = None,
+        timeout: int | None = None,
     ) -> None:
-        if self._mcu.rp2:
+        mcu = self._mcu
+        if scl is None or sda is None:
+            if number not in mcu.sda_gpios:
+                raise RuntimeError(f"I2C({number}) would take the board's default pins")
+            if mcu.rp2 and freq is None and timeout is None:
+                return
+            pins = self._pins
+        else:
+            pins = gpio_of(sda), gpio_of(scl)
+        if mcu.rp2:
             self._absent = _EIO
-            for name, pin, offset in (("SCL", scl, 1), ("SDA", sda, 0)):
-                if gpio_of(pin) % 4 != 2 * number + offset:
+            for name, offset in (("SCL", 1), ("SDA", 0)):
+                if pins[offset] % 4 != 2 * number + offset:
                     raise ValueError(f"bad {name} pin")
-        super().__init__(scl, sda, freq=freq, timeout=timeout)
+        if not self._keeps_settings():
+            self._hz, self._timeout_us = _DEFAULTS
+        self._hz = self._hz if freq is None else whole(freq)
+        self._timeout_us = self._timeout_us if timeout is None else whole(timeout)
+        self._number, self._pins, self._bus = number, pins, mcu.circuit.bus_on(*pins)
+        mcu.sda_gpios[number] = pins[0]
+        for gpio in pins:
+            mcu.route(gpio, self)
+            mcu.drive(gpio, self, None)
+
+    def __repr__(self) -> str:
+        pins = f"scl={self._pins[1]}, sda={self._pins[0]}"
+        if self._mcu.rp2:  # it divides the CPU's clock by a whole number
+            hz = self._mcu.cpu_hz // ((self._mcu.cpu_hz + self._hz // 2) // self._hz)
+            return f"I2C({self._number}, freq={hz}, {pins}, timeout={self._timeout_us})"
+        timeout = f", timeout={self._timeout_us}" if self._keeps_settings() else ""
+        return f"I2C({self._number}, {pins}, freq={self._hz}{timeout})"
+
+    def _keeps_settings(self) -> bool:
+        """Whether a setting that is left out stays as it was, rather than take its default."""
+        return not self._mcu.rp2 and self._mcu.version >= (1, 27)
 
     def _stall_ns(self, length: int) -> int:
         if self._mcu.name in ("esp32s3", "esp32c3") and self._mcu.version < (1, 27):

@@ -1,4 +1,4 @@
-"""machine.mem32, for the one bit of an ESP32's GPIO matrix that inverts an output."""
+"""machine.mem32, for an ESP32's GPIO matrix: inverting an output, and reading where SDA is."""
 
 from ..clock import US
 from ..mcu import Mcu, whole
@@ -13,6 +13,12 @@ class Mem32:
         self._mcu = mcu
 
     def __getitem__(self, address: int) -> int:
+        if self._mcu.spec.in_select:
+            first, routed = self._mcu.spec.in_select
+            for number, signal in enumerate(self._mcu.spec.sda_signals):
+                if address == first + 4 * signal:
+                    sda = self._mcu.sda_gpios.get(number)
+                    return 0 if sda is None else routed | sda
         gpio, bit = self._find(address)
         return _ROUTING | bit * (gpio in self._mcu.inverted)
 

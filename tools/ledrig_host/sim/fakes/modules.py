@@ -67,13 +67,14 @@ def _machine(mcu: Mcu) -> SimpleNamespace:
     def enable_irq(state: bool) -> None:
         mcu.irqs_enabled = state
 
+    pin = mcu.bind(Pin, _modes={}, _levels={})
     return SimpleNamespace(
-        Pin=mcu.bind(Pin, _modes={}, _levels={}),
+        Pin=pin,
         PWM=mcu.bind(pwm_rp2.PWM, _slices=pwm_rp2.make_slices(mcu))
         if mcu.rp2
         else mcu.bind(pwm_esp32.PWM, _channels=pwm_esp32.make_channels(mcu), _leaked=set()),
         I2C=make_i2c(mcu),
-        SoftI2C=mcu.bind(SoftI2C),
+        SoftI2C=mcu.bind(SoftI2C, _pin=pin),
         mem32=Mem32(mcu),
         freq=freq,
         unique_id=lambda: mcu.unique_id,

@@ -22,7 +22,8 @@ class Pin:
 
     def __repr__(self) -> str:
         if self._mcu.rp2:
-            return f"Pin(GPIO{self._gpio}, mode=OUT)"
+            function = getattr(self._mcu.owners.get(self._gpio), "pin_function", None)
+            return f"Pin(GPIO{self._gpio}, mode={f'ALT, alt={function}' if function else 'OUT'})"
         mode = ", mode=Pin.OUT" if self._mcu.version >= (1, 29) else ""
         return f"Pin({self._gpio}{mode})"
 
