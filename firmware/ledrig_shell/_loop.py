@@ -120,12 +120,14 @@ class Shell:
     def _tick(self) -> int:
         """Returns the ms until the next tick."""
         wait_ms = ticks_diff(self._due, ticks_ms())
-        if wait_ms <= 0:
+        if not 0 < wait_ms <= _IDLE_MS:  # more is a time so long past that the ticks have wrapped
             period_ms = _BUSY_MS if self._rig is not None and self._rig.tick() else self._idle_ms
             now = ticks_ms()
             self._due = ticks_add(self._due, period_ms)
             wait_ms = ticks_diff(self._due, now)
-            if wait_ms <= 0:  # late: leave a gap, or slow ticks would starve the input
+            if (
+                not 0 < wait_ms <= period_ms
+            ):  # late: leave a gap, or slow ticks would starve the input
                 self._due = ticks_add(now, period_ms)
                 wait_ms = period_ms
         return wait_ms

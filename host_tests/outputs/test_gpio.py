@@ -147,11 +147,16 @@ def test_levels_follow_lightness_and_get_tells_the_truth(make_lab, mcu, hz):
         assert lab.get("led")["ma"] == pytest.approx(lab.ma("led"), rel=0.003, abs=count_ma / 2)
 
 
-def test_a_lit_light_stays_lit_and_a_colours_weak_part_may_not(make_lab):
+@pytest.mark.parametrize(("level", "counts"), [(50, 4), (10, 0)])
+def test_a_lit_light_stays_lit_and_a_colours_weak_part_takes_the_nearest_count(
+    make_lab, level, counts
+):
+    """An sRGB value of 1 is 0.03 % of the light: 3.7 counts of 65536 at level 50, and 0.2 at 10."""
     lab = make_lab(led_board())
-    lab.ok("set led 0.01", "set mood #ff0100@50")
+    lab.ok("set led 0.01", f"set mood #ff0100@{level}")
     assert lab.settled("led") == near([4 / 1024], 0.01)
-    assert lab.ma("mood") == near([4 * cie(50), 0, 0])
+    assert lab.ma("mood") == near([4 * cie(level), 4 * counts / 65536, 0], 0.02)
+    assert lab.ma("mood")[0] == near(4 * cie(level))
 
 
 def test_leds_of_one_light_dim_together_and_leave_their_neighbour_alone(make_lab):

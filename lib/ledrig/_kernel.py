@@ -31,12 +31,13 @@ if TYPE_CHECKING:
     def uint(row: ptr32) -> int: ...
     def ticks_ms() -> int: ...  # the stubs hide that ticks are integers
     def ticks_us() -> int: ...
+    def ticks_diff(later: int, earlier: int) -> int: ...
 
 else:
-    from time import ticks_ms, ticks_us
+    from time import ticks_diff, ticks_ms, ticks_us
 
 _ONE = const(1 << 20)
-_HALF_TICKS = const(0x20000000)
+_LONGEST_LEAD_MS = const(0x8000)  # see `elapsed_ms`
 _MARGIN = const(64)  # 1 µA of load per LED, for the rounding of a PWM's counter
 _MOST_SLACK = const(1 << 17)  # 2 mA of load per LED, more than any chip rounds up by
 LOAD_SHIFT = const(4)  # a load counts 16 nA, so that a board's total is a small integer
@@ -75,7 +76,8 @@ _TOUCHED = const(18)  # a chip has been, since the last pass began
 _BEHIND = const(19)  # this pass follows one that left a rise waiting
 _SHORT = const(20)  # this pass has cut a rise short
 _FREEING = const(21)  # not 0 if a further pass would have more room
-BOARD_BYTES = const(4 * 22)
+_FALLING = const(22)  # SETTLED_AT may be ahead; otherwise it is old, and means nothing
+BOARD_BYTES = const(4 * 23)
 
 # A light. Its function aims it at the next glide.
 CHIP = const(5)
@@ -126,9 +128,19 @@ LAG_US = const(26)  # how long a fall in duty takes to show
 CHANNEL_BYTES = const(4 * 27)
 
 
+def elapsed_ms(now: int, start: int) -> int:
+    """The time since a start that may be long past, or a few seconds ahead.
+
+    `ticks_diff` takes anything older than 6.2 days for the future. But an effect is only ever
+    put off until a chip's ramp ends, so nearly all of the ticks' 12.4 days can count as past.
+    """
+    elapsed = ticks_diff(now, start)
+    return elapsed if elapsed >= -_LONGEST_LEAD_MS else elapsed & 0x3FFFFFFF
+
+
 @micropython.viper
 def tick(board: ptr32, calls: object) -> bool:
-    """Returns whether anything is left for the next tick."""
+    """Returns whether anything is left for the next tick, or a fall has yet to show."""
     now = int(ticks_ms())
     if board[_LIGHTS]:
         glide(board, calls, now)
@@ -136,7 +148,14 @@ def tick(board: ptr32, calls: object) -> bool:
         deliver(board, calls)
     if (now - board[CHECKED_AT]) & board[TICKS_MASK] >= board[CHECK_MS]:
         calls[board[CALL]](now)  # type: ignore[index]
-    return board[_LIGHTS] | board[_TOUCHED] | board[WAITING] != 0
+    if board[_LIGHTS] | board[_TOUCHED] | board[WAITING]:
+        return True
+    if board[_FALLING]:
+        left_us = (board[SETTLED_AT] - int(ticks_us())) & board[TICKS_MASK]
+        if left_us <= LONGEST_LAG_US:
+            return True
+        board[_FALLING] = 0
+    return False
 
 
 @micropython.viper
@@ -201,7 +220,8 @@ def glide(board: ptr32, calls: object, now: int):
     link = ptr32(uint(board) + 4 * (_LIGHTS - _LINK))
     while link[_LINK]:
         light = ptr32(uint(board) + link[_LINK])
-        elapsed = ((now - light[START] + _HALF_TICKS) & board[TICKS_MASK]) - _HALF_TICKS
+        # This is `elapsed_ms`, without the cost of a call.
+        elapsed = ((now - light[START] + _LONGEST_LEAD_MS) & board[TICKS_MASK]) - _LONGEST_LEAD_MS
         if light[MOVING] and elapsed >= light[MS]:
             calls[light[CALL]](now)  # type: ignore[index]
             continue
@@ -298,6 +318,7 @@ def deliver(board: ptr32, calls: object):
         if lag_us:
             lag_us = lag_us if lag_us > left_us else left_us
             board[SETTLED_AT] = (int(ticks_us()) + lag_us) & board[TICKS_MASK]
+            board[_FALLING] = 1
         if lag_us or not board[WAITING]:
             return
 

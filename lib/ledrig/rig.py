@@ -77,7 +77,7 @@ class Rig:
         return OrderedDict([(name, list(lights)) for name, lights in groups.items()])
 
     def tick(self) -> bool:
-        """Move effects on and check the chips. Returns whether an effect still runs."""
+        """Move effects on and check the chips. Returns whether a light is still changing."""
         return tick(self._board, self._calls)
 
     async def run(self) -> None:
@@ -88,7 +88,7 @@ class Rig:
         while True:
             due = ticks_add(due, _BUSY_MS if self.tick() else _IDLE_MS)
             wait = ticks_diff(due, ticks_ms())
-            if wait < 0:
+            if not 0 <= wait <= _IDLE_MS:  # it is late, perhaps by so long that the ticks wrapped
                 due, wait = ticks_ms(), 0
             await sleep_ms(wait)
 

@@ -4,7 +4,7 @@ import gc
 
 from micropython import const
 
-from .._engine.effects import Effect, Fade
+from .._engine.effects import Effect, Fade, is_on
 from .._values.amounts import not_an_amount, parse_step, parse_time, parse_value
 from .._values.words import quote
 from .report import report
@@ -57,8 +57,8 @@ class Lights:
         return self._darken(ms)
 
     def toggle(self, time: "float | str" = 0) -> "str | None":
-        """Turn them all off if any is lit or runs an effect, and else all on."""
-        in_use = any(light.effect or light.shade()[0] for light in self._lights)
+        """Turn them all off if any is on, and else all on. One that is fading out is off."""
+        in_use = any(is_on(light.state()) for light in self._lights)
         return self._darken(parse_time(time)) if in_use else self.on(time)
 
     def dim(self, level: "float | str") -> "str | None":
@@ -67,9 +67,7 @@ class Lights:
         from .._engine.overlays import dimmed  # noqa: PLC0415
 
         size, sign = parse_step(level)
-        shared: list[list[Step]] = []
-        changes = [(light, dimmed(light, size, sign, shared)) for light in self._lights]
-        return self._installation.apply(changes, self._everything)
+        return self._installation.apply(dimmed(self._lights, size, sign), self._everything)
 
     def stop(self) -> "str | None":
         """End the effect and hold the value. A flash leaves what was beneath it."""

@@ -1,12 +1,12 @@
 """The ramp command: hands a fade to a chip's own engine. Loaded with the first one."""
 
 from collections import OrderedDict
-from time import ticks_diff, ticks_ms
+from time import ticks_ms
 
 from micropython import const
 
 from .._engine.effects import Fade
-from .._kernel import FLOOR, HELD, TOP, WANT
+from .._kernel import FLOOR, HELD, TOP, WANT, elapsed_ms
 from .._outputs.output import TO_LIGHT
 from .._values.amounts import milliamps, percent
 from .._values.fixed import ONE, ratio, scale
@@ -38,9 +38,10 @@ class _Ramping(Fade):
 
     def by_glides(self) -> Fade:
         start: Ticks = self.start
-        left_ms = max(0, self.whole_ms - ticks_diff(ticks_ms(), start))
+        now: Ticks = ticks_ms()
+        left_ms = max(0, self.whole_ms - elapsed_ms(now, start))
         fade = Fade(self._light.origin(), self.heading(), left_ms)
-        fade.begin(ticks_ms())
+        fade.begin(now)
         return fade
 
     def shown(self, shade: "Shade") -> "Shade":

@@ -1,8 +1,10 @@
 """Fade, blink, breathe and pattern are one thing: a list of glides, laid along the clock."""
 
-from time import ticks_add, ticks_diff
+from time import ticks_add
 
 from micropython import const
+
+from .._kernel import elapsed_ms
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -84,7 +86,7 @@ class Effect:
         """Find the glide that the clock has reached. At the end, `source` is the last step."""
         steps = self.steps
         start: Ticks = self.start
-        elapsed = ticks_diff(now, start)
+        elapsed = elapsed_ms(now, start)
         while elapsed >= self.ms:
             skipped = self.ms
             self._index += 1
@@ -95,9 +97,9 @@ class Effect:
             if self._left == 1 and self._index == len(steps) - 1:
                 return False
             elapsed -= skipped
-            # Start times only ever add up, so that a late tick causes no drift.
-            self.start = start = ticks_add(start, skipped)
             self.ms = step[2]
+        # The glide began when the one before was due to end, so a late tick causes no drift.
+        self.start = ticks_add(now, -elapsed)
         return True
 
     def _whole_passes(self, late_ms: int) -> int:
@@ -116,3 +118,9 @@ class Fade(Effect):
 
     def __init__(self, origin: "Shade", end: "Shade", ms: int, name: str = "fade") -> None:
         super().__init__(name, [end + (0,)], 1, origin, ms)
+
+
+def is_on(state: "tuple[Shade, Shade, Effect | None]") -> bool:
+    """As a person at a switch sees it: an effect is on throughout, but a fade-out is off."""
+    shade, _, effect = state
+    return bool(effect.heading()[0] if isinstance(effect, Fade) else effect or shade[0])

@@ -1,11 +1,12 @@
 """Changes that leave a running effect in phase. Loaded with the first dim or flash."""
 
-from time import ticks_add, ticks_diff, ticks_ms
+from time import ticks_add, ticks_ms
 
 from micropython import const
 
+from .._kernel import elapsed_ms
 from .._values.fixed import ONE
-from .effects import Effect, Fade
+from .effects import Effect, Fade, is_on
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -22,15 +23,23 @@ class _Flash(Effect):
     def __init__(self, steps: "list[Step]", times: int, origin: "Shade", found: "State") -> None:
         shade, _, self.beneath = found
         super().__init__("flash", steps + [shade + (0,)], times, origin, 0)
+        # Made now, because the effect beneath may end within a tick, which must not allocate.
+        self._end = self.heading() + (0,)
 
     def heading(self) -> "Shade":
         return self.beneath.heading() if self.beneath else super().heading()
 
+    def move_on(self, now: "Ticks") -> bool:
+        self._move_beneath(now)  # a flash can outlast the 12.4 days after which ticks wrap
+        return super().move_on(now)
+
     def uncover(self) -> "tuple[Shade, Effect | None]":
-        beneath = self.beneath
-        if beneath and not beneath.move_on(ticks_ms()):  # it has ended meanwhile
-            self.steps[-1], self.beneath = beneath.source[:2] + (0,), None
+        self._move_beneath(ticks_ms())
         return self.steps[-1][:2], self.beneath
+
+    def _move_beneath(self, now: "Ticks") -> None:
+        if self.beneath and not self.beneath.move_on(now):
+            self.steps[-1], self.beneath = self._end, None
 
     def brightest_of_one_hue(self) -> "Shade | None":
         own = super().brightest_of_one_hue()
@@ -45,11 +54,15 @@ def flashed(light: "Light", steps: "list[Step]", times: int) -> "State":
     return origin, light.on, _Flash(steps, times, origin, _found(light))
 
 
-def dimmed(light: "Light", level: int, sign: int, shared: "list[list[Step]]") -> "State":
-    """With its brightest step at `level`; or with a `sign`, that much higher or lower.
+def dimmed(lights: "list[Light]", level: int, sign: int) -> "list[tuple[Light, State]]":
+    """With each one's brightest step at `level`; or with a `sign`, that much higher or lower."""
+    if sign:  # a knob on a group does not light the members that were switched off
+        lights = [light for light in lights if is_on(light.uncovered())] or lights
+    shared: list[list[Step]] = []  # lights that end with equal steps get the same list
+    return [(light, _dimmed(light, level, sign, shared)) for light in lights]
 
-    Lights that end with equal steps get the same list, from `shared`.
-    """
+
+def _dimmed(light: "Light", level: int, sign: int, shared: "list[list[Step]]") -> "State":
     shade, on, effect = _found(light)
     old = max(effect.steps)[0] if effect else shade[0]
     if isinstance(effect, Fade) and effect.source[0] > old:
@@ -77,7 +90,8 @@ def _found(light: "Light") -> "State":
 
 def _rest_of(fade: Fade, shade: "Shade") -> Fade:
     start: Ticks = fade.start
-    gone_ms = min(max(0, ticks_diff(ticks_ms(), start)), fade.ms)
+    now: Ticks = ticks_ms()
+    gone_ms = min(max(0, elapsed_ms(now, start)), fade.ms)
     first, end = fade.source[0], fade.heading()
     level = first - (first - end[0]) * gone_ms // (fade.ms or 1)
     rest = Fade((level, shade[1]), end, fade.ms - gone_ms)

@@ -33,7 +33,7 @@ class DutyOutput(Output):
 
     def _fit(self, channel: "Channel", na: int, cap: int) -> int:
         floor, least = channel.row[FLOOR], self.least_duty
-        if 2 * na < floor or cap < floor:  # only a colour's weak part asks for so little
+        if 2 * na < floor or cap < floor:
             return 0
         duty = ratio(na, self.full) >> 4 & -self._grain
         return least if duty < least else duty if duty < _STEADY else _STEADY

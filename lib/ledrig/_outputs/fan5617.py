@@ -20,6 +20,7 @@ class FAN5617Output(Output):
         super().__init__(site)
         self.full = 156_000_000_000 // rset
         self._wiring = data, en, backend
+        self._rest_levels = (en, 0), (data, 1)
         self._chip: FAN5617 | None = None
         self._wire: TinyWire | None = None
 

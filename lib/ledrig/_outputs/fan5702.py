@@ -75,6 +75,7 @@ class FAN5702Output(Output):
         super().__init__(site)
         self.pwm_hz = pwm_hz
         self._wiring = address, en, full_scale_ma, part_ma
+        self._rest_levels = ((en, 0),)
         self._unit = full_scale_ma * 10
         self.full = self._code_na(63)
         self._chip: _Driver | None = None

@@ -31,6 +31,7 @@ class FAN5776Output(DutyOutput):
         self.full = 500_000_000_000 // rset
         self.pwm_hz = pwm_hz
         self._gpios = en13, en45
+        self._rest_levels = (en13, 0), (en45, 0)
         self._chip: _Driver | None = None
 
     def registers(self) -> "list[tuple[str, int]]":

@@ -3,7 +3,7 @@
 from machine import Pin
 from micropython import const
 
-from .._kernel import CODE
+from .._kernel import CODE, FLOOR
 from .._values.fixed import ratio
 from ..chips._led_pin import LedPin
 from .duty import DutyOutput
@@ -26,6 +26,7 @@ class GPIOOutput(DutyOutput):
         self.pwm_hz = pwm_hz
         self._gpios = pins
         self._active_low = active_low
+        self._rest_levels = [(gpio, active_low) for gpio in pins]
         self._pins: dict[int, LedPin] = {}  # by LED
 
     def registers(self) -> "list[tuple[str, int]]":
@@ -37,6 +38,13 @@ class GPIOOutput(DutyOutput):
 
         controls: Controls = {"duty%d" % led: (led,) for led in range(1, len(self._gpios) + 1)}
         return OneEach(self, values, controls, self._show, ratio(1, 1000))
+
+    def _fit(self, channel: "Channel", na: int, cap: int) -> int:
+        if na >= channel.row[FLOOR]:
+            return super()._fit(channel, na, cap)
+        # A light is never dimmer than `least_duty`, but the weak parts of its colour are. They
+        # get the nearest duty that the PWM can make, so that a dim warm white does not turn red.
+        return ratio(min(na + self.na(self._grain) // 2, cap), self.full) >> 4 & -self._grain
 
     def _show(self, channel: "Channel", na: int, cap: int) -> int:
         pin = self._pins[channel.leds[0]]

@@ -1,5 +1,8 @@
 """What every chip's output shares: sending, health and recovery."""
 
+from sys import platform
+
+from machine import Pin
 from micropython import const
 
 from .._kernel import (
@@ -50,6 +53,7 @@ class Output:
     coupled = False  # one channel's current limits the choice of another's: see `expect`
     note: "str | None" = None  # where the chip is driven otherwise than the board file says
     retries = restarts = 0
+    _rest_levels: "Sequence[tuple[int | None, int]]" = ()  # each of its GPIOs, and its dark level
 
     def __init__(self, site: "Site") -> None:
         self.name, self._table, self.bus = site
@@ -195,9 +199,12 @@ class Output:
     def restart(self, cause: int = ON_REQUEST) -> None:
         """Start the chip afresh, and send it what its channels are given."""
         recovers = cause in (TO_CHECK, TO_LIGHT) and not self.stopped
+        may_be_held = self.stopped and platform == "esp32"
         self.stopped = started = False
         self._forget()
         try:
+            if may_be_held:
+                self._release_pads()
             if self.bus:
                 self.bus.free()
             self._allow_start(cause)
@@ -246,6 +253,15 @@ class Output:
     def wake(self) -> None:
         self._set_asleep(False)
         self.restart()
+
+    def _release_pads(self) -> None:
+        """A pad that was held for a deep sleep ignores its pin until it is told to let go.
+
+        The level comes first, because the wake has left the pin an input, which would float.
+        """
+        for gpio, level in self._rest_levels:
+            if gpio is not None:
+                Pin(gpio, Pin.OUT, value=level, hold=False)  # type: ignore[call-arg]  # no stub
 
     def _set_asleep(self, asleep: bool) -> None:
         self.asleep = asleep

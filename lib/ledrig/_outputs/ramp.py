@@ -1,10 +1,10 @@
 """What the chips' own fade engines share. Loaded with the first ramp."""
 
-from time import ticks_add, ticks_diff, ticks_ms
+from time import ticks_add, ticks_ms
 
 from micropython import const
 
-from .._kernel import CAP, WANT
+from .._kernel import CAP, WANT, elapsed_ms
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -107,7 +107,7 @@ class Ramp:
         return any(self.fines.get(channel) for channel in channels)
 
     def now_na(self, channel: "Channel") -> int:
-        steps = self._elapsed_ms() // self.step_ms if self.begun else 0
+        steps = max(0, self._elapsed_ms()) // self.step_ms if self.begun else 0
         steps = min(steps, abs(self.last - self.first) - self.withheld)
         return self._na(channel, self.first + (steps if self.last > self.first else -steps))
 
@@ -128,5 +128,5 @@ class Ramp:
         return self._output.na(step << 16 | self.fines[channel])
 
     def _elapsed_ms(self) -> int:
-        elapsed: int = ticks_diff(ticks_ms(), self._start)
-        return elapsed
+        now: Ticks = ticks_ms()
+        return elapsed_ms(now, self._start)
