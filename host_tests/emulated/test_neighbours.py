@@ -50,3 +50,64 @@ rig = Rig.load({argument})
         emulated.mcu.gpio[wiring["sda"]].set_input_value(False)
         assert_both_work(0, 0)
         assert not bus.sda_held
+
+
+def test_a_timer_ticks_beside_the_main_programs_commands(bench):
+    emulated = without_main(bench, budget_ma=60)
+    emulated.execute(
+        """
+import sys, time
+from machine import Timer
+from ledrig.rig import Rig
+rig = Rig.load()
+rig["all"].breathe(60, 300)
+timer = Timer(-1 if sys.platform == "rp2" else 0)
+timer.init(period=10, callback=lambda _: rig.tick())
+for round in range(60):
+    rig["lcd,torch"].set(20 + round)
+    rig["backlight"].fade(round, 30)
+    rig.get("backlight")
+rig["all"].off()
+rig["torch"].fade(100, 100)
+time.sleep_ms(200)
+timer.deinit()
+""",
+        6000,
+    )
+    emulated.run(20)
+    assert emulated.circuit.ma("torch") + emulated.circuit.ma("lcd") == near([20, 20, 0, 0, 0])
+
+
+def test_a_timers_command_either_works_or_is_told_to_wait(bench):
+    emulated = without_main(bench, budget_ma=60)
+    output = emulated.execute(
+        """
+import sys, time
+from machine import Timer
+from ledrig.rig import Rig
+rig = Rig.load()
+rig["lcd,keypad,status,backlight"].breathe(60, 300)
+done, errors = 0, set()
+def press(_):
+    global done
+    try:
+        rig["torch"].toggle()
+        done += 1
+    except OSError as error:
+        errors.add(error.args[0])
+timer = Timer(-1 if sys.platform == "rp2" else 0)
+timer.init(period=37, callback=press)
+while done < 11 or not errors:
+    rig["power"].set(30)
+    rig.tick()
+    time.sleep_ms(5)
+timer.deinit()
+time.sleep_ms(50)
+rig["lcd,keypad,status,backlight,power"].off()
+print(done % 2, *errors)
+""",
+        10_000,
+    )
+    lit, error = map(int, output.split())
+    emulated.run(20)
+    assert (emulated.circuit.ma("torch"), error) == (near([20 * lit] * 2), 16)

@@ -1,4 +1,4 @@
-"""Milliseconds wrap after 12.4 days, and `ticks_diff` takes more than half of that for the past."""
+"""Milliseconds wrap after 12.4 days, and `ticks_diff` can span only half of that."""
 
 import pytest
 

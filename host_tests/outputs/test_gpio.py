@@ -151,7 +151,7 @@ def test_levels_follow_lightness_and_get_tells_the_truth(make_lab, mcu, hz):
 def test_a_lit_light_stays_lit_and_a_colours_weak_part_takes_the_nearest_count(
     make_lab, level, counts
 ):
-    """An sRGB value of 1 is 0.03 % of the light: 3.7 counts of 65536 at level 50, and 0.2 at 10."""
+    """An sRGB value of 1 is 0.03 %: 3.7 counts of 65536 at level 50, and 0.2 at level 10."""
     lab = make_lab(led_board())
     lab.ok("set led 0.01", f"set mood #ff0100@{level}")
     assert lab.settled("led") == near([4 / 1024], 0.01)

@@ -48,6 +48,7 @@ class Rig:
         self._folder = path[: path.rfind("/") + 1]
         engine = self._installation.engine
         self._board, self._calls = engine.board, engine.calls
+        self._lock = self._installation.lock
         engine.start()
 
     @classmethod
@@ -68,8 +69,9 @@ class Rig:
         return iter(self._installation.lights)
 
     def get(self, names: str = "all") -> "dict[str, Reply]":
-        lights = self._installation.find(names)
-        return OrderedDict([(light.name, report(light)) for light in lights])
+        with self._lock:
+            lights = self._installation.find(names)
+            return OrderedDict([(light.name, report(light)) for light in lights])
 
     def groups(self) -> "dict[str, list[str]]":
         """Each group's name, with its lights."""
@@ -78,7 +80,14 @@ class Rig:
 
     def tick(self) -> bool:
         """Move effects on and check the chips. Returns whether a light is still changing."""
-        return tick(self._board, self._calls)
+        lock = self._lock  # not by `with`, whose two calls would double the time of an idle tick
+        if lock.held:
+            return True
+        lock.held = True
+        try:
+            return tick(self._board, self._calls)
+        finally:
+            lock.held = False
 
     async def run(self) -> None:
         """Tick for ever, 100 times a second while an effect runs."""
@@ -93,17 +102,21 @@ class Rig:
             await sleep_ms(wait)
 
     def save(self, scene: str = "boot") -> None:
-        self._scenes().save(str(scene))
+        with self._lock:
+            self._scenes().save(str(scene))
 
     def recall(self, scene: str, time: "float | str" = 0) -> "str | None":
         """Returns a note if some of the scene's lights could not be restored."""
-        return self._scenes().recall(str(scene), time)
+        with self._lock:
+            return self._scenes().recall(str(scene), time)
 
     def scenes(self) -> "list[str]":
-        return self._scenes().names()
+        with self._lock:
+            return self._scenes().names()
 
     def forget(self, scene: str) -> None:
-        self._scenes().forget(str(scene))
+        with self._lock:
+            self._scenes().forget(str(scene))
 
     def chips(self) -> "dict[str, str | None]":
         """Each chip's name, with why it cannot be driven, or None. Touches no bus."""
@@ -118,17 +131,21 @@ class Rig:
         *more: "float | str",
     ) -> "Reply":
         """A chip's state, after "sleep", "wake", "reset", "pwm_hz", N or "set", KEY, N."""
-        return self._service().chip(name, action, () if value is None else (value,) + more)
+        with self._lock:
+            return self._service().chip(name, action, () if value is None else (value,) + more)
 
     def scan(self) -> "Reply":
-        return self._service().scan()
+        with self._lock:
+            return self._service().scan()
 
     def info(self) -> "Reply":
-        return self._service().info()
+        with self._lock:
+            return self._service().info()
 
     def deinit(self) -> None:
         """Go dark and put every pin at rest. A later command starts its chip again."""
-        self._installation.shut_down()
+        with self._lock:
+            self._installation.shut_down()
 
     def _service(self) -> "Service":
         gc.collect()  # code that is loaded among garbage splits the heap up

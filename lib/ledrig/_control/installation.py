@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from .._outputs.bus import Bus
     from .._outputs.output import Output
 
+_EBUSY = const(16)
 _ENODEV = const(19)
 _UPDATE_MS = const(10)
 
@@ -29,6 +30,32 @@ def refusal(message: "str | None") -> OSError:
 
 def in_manual(output: "Output") -> str:
     return "chip %s is manual; use off, or chip %s reset" % (output.name, output.name)
+
+
+class Lock:
+    """Held throughout every public call that reads or changes the lights, the chips or the scenes.
+
+    The callback of a Timer or a pin runs in the middle of the main program, and so may find the
+    kernel's lists half linked or a frame half sent. It cannot wait, because the call that it
+    interrupted goes on only when it returns. So its tick is skipped, and its command is refused.
+
+    MicroPython takes callbacks and Ctrl-C only at a jump, and there is none between the setting
+    of `held` and the block that clears it again. So it cannot be left held.
+    """
+
+    def __init__(self) -> None:
+        self.held = False
+
+    def __enter__(self) -> None:
+        if self.held:
+            raise OSError(
+                _EBUSY,
+                "a callback has interrupted the rig; set a flag, and call it from the main loop",
+            )
+        self.held = True
+
+    def __exit__(self, kind: object, error: object, traceback: object) -> None:
+        self.held = False
 
 
 class Installation:
@@ -48,6 +75,7 @@ class Installation:
         self.outputs = outputs
         self.lights = lights
         self.engine = engine
+        self.lock = Lock()
 
     def find(self, names: str) -> "list[Light]":
         found: list[Light] = []

@@ -36,6 +36,7 @@ class Lights:
 
     def __init__(self, installation: "Installation", names: str) -> None:
         self._installation = installation
+        self._lock = installation.lock
         known = names in installation.lights
         self._lights = [installation.lights[names]] if known else installation.find(names)
         self._names = (
@@ -44,48 +45,57 @@ class Lights:
         self._everything = "all" in self._names
 
     def set(self, value: "Typed") -> "str | None":
-        return self._send_to(self._parse(value), 0)
+        with self._lock:
+            return self._send_to(self._parse(value), 0)
 
     def on(self, time: "float | str" = 0) -> "str | None":
-        ms = parse_time(time)
-        return self._go([(light, light.on) for light in self._lights], ms, self._everything)
+        with self._lock:
+            return self._restore(parse_time(time))
 
     def off(self, time: "float | str" = 0) -> "str | None":
-        ms = parse_time(time)
-        for light in self._lights:
-            light.output.end_manual()
-        return self._darken(ms)
+        with self._lock:
+            ms = parse_time(time)
+            for light in self._lights:
+                light.output.end_manual()
+            return self._darken(ms)
 
     def toggle(self, time: "float | str" = 0) -> "str | None":
         """Turn them all off if any is on, and else all on. One that is fading out is off."""
-        in_use = any(is_on(light.state()) for light in self._lights)
-        return self._darken(parse_time(time)) if in_use else self.on(time)
+        with self._lock:
+            in_use = any(is_on(light.state()) for light in self._lights)
+            return (self._darken if in_use else self._restore)(parse_time(time))
 
     def dim(self, level: "float | str") -> "str | None":
         """Change the level alone: to 50, or by "+10" or -10. An effect goes on in phase."""
-        gc.collect()  # code that is loaded among garbage splits the heap up
-        from .._engine.overlays import dimmed  # noqa: PLC0415
+        with self._lock:
+            gc.collect()  # code that is loaded among garbage splits the heap up
+            from .._engine.overlays import dimmed  # noqa: PLC0415
 
-        size, sign = parse_step(level)
-        return self._installation.apply(dimmed(self._lights, size, sign), self._everything)
+            size, sign = parse_step(level)
+            return self._installation.apply(dimmed(self._lights, size, sign), self._everything)
 
     def stop(self) -> "str | None":
         """End the effect and hold the value. A flash leaves what was beneath it."""
-        covered = [light for light in self._lights if light.effect and light.effect.covers]
-        if covered:
-            self._installation.apply(
-                [(light, light.uncovered()) for light in covered], self._everything
+        with self._lock:
+            covered = [light for light in self._lights if light.effect and light.effect.covers]
+            if covered:
+                self._installation.apply(
+                    [(light, light.uncovered()) for light in covered], self._everything
+                )
+            return self._go(
+                [(light, light.shown()) for light in self._lights], 0, self._everything
             )
-        return self._go([(light, light.shown()) for light in self._lights], 0, self._everything)
 
     def get(self) -> "Reply":
         """The state of one light."""
-        if len(self._lights) != 1:
-            raise ValueError("these are several lights; use rig.get(names)")
-        return report(self._lights[0])
+        with self._lock:
+            if len(self._lights) != 1:
+                raise ValueError("these are several lights; use rig.get(names)")
+            return report(self._lights[0])
 
     def fade(self, value: "Typed", time: "float | str") -> "str | None":
-        return self._send_to(self._parse(value), parse_time(time))
+        with self._lock:
+            return self._send_to(self._parse(value), parse_time(time))
 
     def blink(
         self,
@@ -115,27 +125,33 @@ class Lights:
         *,
         times: "int | None" = None,
     ) -> "str | None":
-        lit = _ON if value is None else self._parse(value)
-        ms = parse_time(period)
-        return self._play("breathe", (_DARK, lit, _DARK), (ms // 2, ms - ms // 2, 0), times)
+        with self._lock:
+            lit = _ON if value is None else self._parse(value)
+            ms = parse_time(period)
+            return self._play("breathe", (_DARK, lit, _DARK), (ms // 2, ms - ms // 2, 0), times)
 
     def pattern(self, *steps: "Typed", times: "int | None" = None) -> "str | None":
         """Play VALUE, TIME, VALUE, TIME ...: each TIME is the glide to the next VALUE."""
-        if len(steps) % 2 or not 0 < len(steps) <= 2 * _MOST_STEPS:
-            raise ValueError("a pattern is 1 to 64 steps, each a value and a time")
-        values = [self._parse(steps[at]) for at in range(0, len(steps), 2)]
-        durations = [parse_time(steps[at]) for at in range(1, len(steps), 2)]
-        return self._play("pattern", values, durations, times)
+        with self._lock:
+            if len(steps) % 2 or not 0 < len(steps) <= 2 * _MOST_STEPS:
+                raise ValueError("a pattern is 1 to 64 steps, each a value and a time")
+            values = [self._parse(steps[at]) for at in range(0, len(steps), 2)]
+            durations = [parse_time(steps[at]) for at in range(1, len(steps), 2)]
+            return self._play("pattern", values, durations, times)
 
     def ramp(self, value: "Typed", time: "float | str") -> "Reply":
         """Fade by the chip's own engine. Returns the real `ms`, `level` and `ma`."""
-        gc.collect()  # code that is loaded among garbage splits the heap up
-        from .ramp import start_ramp  # noqa: PLC0415
+        with self._lock:
+            gc.collect()  # code that is loaded among garbage splits the heap up
+            from .ramp import start_ramp  # noqa: PLC0415
 
-        parsed, ms = self._parse(value), parse_time(time)
-        if len(self._lights) != 1:
-            raise ValueError("ramp takes one light; use fade for several")
-        return start_ramp(self._installation, self._lights[0], parsed, ms)
+            parsed, ms = self._parse(value), parse_time(time)
+            if len(self._lights) != 1:
+                raise ValueError("ramp takes one light; use fade for several")
+            return start_ramp(self._installation, self._lights[0], parsed, ms)
+
+    def _restore(self, ms: int) -> "str | None":
+        return self._go([(light, light.on) for light in self._lights], ms, self._everything)
 
     def _darken(self, ms: int) -> "str | None":
         return self._go([(light, (0, light.heading()[1])) for light in self._lights], ms, True)
@@ -183,9 +199,10 @@ class Lights:
     def _blink(
         self, name: str, value: "Typed | None", on: object, off: object, times: object
     ) -> "str | None":
-        lit = _ON if value is None else self._parse(value)
-        durations = parse_time(on), 0, parse_time(on if off is None else off), 0
-        return self._play(name, (lit, lit, _DARK, _DARK), durations, times)
+        with self._lock:
+            lit = _ON if value is None else self._parse(value)
+            durations = parse_time(on), 0, parse_time(on if off is None else off), 0
+            return self._play(name, (lit, lit, _DARK, _DARK), durations, times)
 
     def _play(
         self, name: str, values: "Sequence[Value]", durations: "Sequence[int]", times: object
