@@ -1,17 +1,21 @@
-"""The serial shell."""
+"""The serial shell.
+
+A chip may still be lit from before a reset, and only a whole rig can darken it. So this file
+imports the rest late, once `start` has put Ctrl-C off.
+"""
 
 import os
+import sys
 
 from micropython import const, kbd_intr
 
-from ledrig.rig import Rig
-
-from ._dispatch import describe
-from ._loop import Shell
-
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from ledrig.rig import Rig
+
     from ._loop import Hook
+
+_CTRL_C = const(3)
 
 
 def start(*, poll: "Hook | None" = None) -> "Rig | None":
@@ -25,17 +29,36 @@ def start(*, poll: "Hook | None" = None) -> "Rig | None":
         rig, problem = _boot()
         run(rig, problem, poll=poll)
     finally:
-        kbd_intr(3)
+        kbd_intr(_CTRL_C)
     return rig
 
 
 def run(rig: "Rig | None", _problem: "str | None" = None, *, poll: "Hook | None" = None) -> None:
     """Run the shell on a rig of your own, or go back to it from the REPL. See `start`."""
-    Shell(rig, _problem, poll).run()
+    try:
+        from ._loop import Shell  # noqa: PLC0415
+
+        Shell(rig, _problem, poll).run()
+    except BaseException as error:
+        # Nothing will tick the lights any more. The shell has been let go of by now, which
+        # leaves `deinit` some room even if the heap was full.
+        kbd_intr(-1)  # a second Ctrl-C must not leave a light on
+        try:
+            if rig:
+                rig.deinit()
+        finally:
+            kbd_intr(_CTRL_C)
+        if not isinstance(error, KeyboardInterrupt):
+            raise
+        sys.stdout.buffer.write(b"\r\n")
 
 
 def _boot() -> "tuple[Rig | None, str | None]":
     """Returns the rig, and what went wrong."""
+    from ledrig.rig import Rig  # noqa: PLC0415
+
+    from ._dispatch import describe  # noqa: PLC0415
+
     rig = None
     try:
         rig = Rig.load()

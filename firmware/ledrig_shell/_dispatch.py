@@ -1,6 +1,7 @@
 """Runs a line, and gives its reply in the form that it came in."""
 
 import gc
+import sys
 from collections import OrderedDict
 
 from micropython import const
@@ -18,6 +19,17 @@ def describe(error: BaseException) -> str:
     if isinstance(error, MemoryError):
         return "out of memory; use fewer lights or shorter patterns"
     return str(error.args[-1]) if error.args else type(error).__name__
+
+
+def mend_imports() -> None:
+    """Call this after a MemoryError. It allocates nothing.
+
+    If the heap runs out just as MicroPython makes a module, it leaves an empty entry in
+    `sys.modules`, on which the next import of that module crashes the board.
+    """
+    for name in sys.modules:
+        if sys.modules.get(name) is None:
+            sys.modules.pop(name, None)
 
 
 class Dispatcher:
@@ -42,6 +54,8 @@ class Dispatcher:
             reply.update(self._attempt(_words(text.lower())))
             return render(reply).encode()
         except Exception as error:  # whatever it is, the lights must carry on
+            if isinstance(error, MemoryError):
+                mend_imports()
             failure = ("id", reply["id"]), ("ok", False), ("error", describe(error))
             return render(OrderedDict(failure)).encode()
 
@@ -88,6 +102,7 @@ def _advised(words: "list[str]", error: str, rig: "Rig") -> str:
 
         return advise(words, error, rig)
     except MemoryError:  # the cause matters more than the advice
+        mend_imports()
         return error
 
 

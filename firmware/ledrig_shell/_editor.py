@@ -16,7 +16,6 @@ _NUL = const(0)
 _CTRL_A = const(1)
 _CTRL_C = const(3)
 _CTRL_E = const(5)
-_BELL = const(7)
 _BACKSPACE = const(8)
 _TAB = const(9)
 _LF = const(10)
@@ -31,7 +30,7 @@ _DELETE = const(127)
 
 class Editor:
     def __init__(self, prompt: bytes, rig: "Rig | None") -> None:
-        self.echo = bytearray()
+        self.echo = b""  # not a bytearray, so that emptying it needs no heap
         self.needs_drawing = False  # put off, so that a paste in mid-line is drawn once
         self.typed = True  # the line that has just ended was a person's
         self._prompt = prompt
@@ -66,7 +65,7 @@ class Editor:
             self._line[length] = byte
             self._length = length + 1
             if self._line[0] != _BRACE and byte >> 6 != 2:  # one mark for a UTF-8 character
-                self.echo.append(byte if _SPACE <= byte < _DELETE else 63)
+                self.echo += bytes((byte,)) if _SPACE <= byte < _DELETE else b"?"
         return False
 
     def take_line(self) -> bytes:
@@ -78,31 +77,33 @@ class Editor:
         self._length = self._recalled = 0
         return line
 
+    def drop_line(self) -> None:
+        """Forget a line that there was no room to finish. This allocates nothing."""
+        self._length = self._recalled = 0
+        self._keys = self._cursor = None
+        self._editing = self._wrapped = False
+
     def take_echo(self) -> bytes:
         if self._cursor and self.needs_drawing:
-            self.echo.extend(self._cursor.draw())
+            self.echo += self._cursor.draw()
         self.needs_drawing = False
-        echo, self.echo = self.echo, bytearray()
-        return bytes(echo)
+        echo, self.echo = self.echo, b""
+        return echo
 
     def _end_line(self, typed: bool) -> None:
+        self.typed = typed
         if self._cursor:
             self._drop_cursor(self._cursor)
         if self._editing:
             self._keys = None  # and with it any broken sequence
-        self.typed = typed
         self._editing = self._wrapped = False
-        self.echo.extend(b"\r\n" if typed else b"")
+        self.echo += b"\r\n" if typed else b""
 
     def _edit(self, byte: int) -> bool:
         """Returns whether the byte was used up. Other control bytes stay, and spoil the line."""
-        try:
-            if self._editing or byte in (_ESC, _CTRL_A, _CTRL_E, _CTRL_W):
-                return self._edit_anywhere(byte)
-            return self._edit_end(byte)
-        except MemoryError:  # a key whose code does not fit must not end the shell
-            self.echo.append(_BELL)
-            return True
+        if self._editing or byte in (_ESC, _CTRL_A, _CTRL_E, _CTRL_W):
+            return self._edit_anywhere(byte)
+        return self._edit_end(byte)
 
     def _edit_end(self, byte: int) -> bool:
         if byte == _CTRL_U:
@@ -116,7 +117,7 @@ class Editor:
             for added in addition:
                 self.feed(added)
             if choices:
-                self.echo.extend(b"\r\n  " + choices + b"\r\n" + self._prompt + line)
+                self.echo += b"\r\n  " + choices + b"\r\n" + self._prompt + line
         elif byte in (_BACKSPACE, _DELETE):
             self._erase()
         else:
@@ -128,7 +129,7 @@ class Editor:
         while self._length:
             self._length -= 1
             if self._line[self._length] >> 6 != 2:
-                self.echo.extend(b"\b \b")
+                self.echo += b"\b \b"
                 return
 
     def _complete(self, line: bytes) -> "tuple[bytes, bytes]":
@@ -168,7 +169,7 @@ class Editor:
             addition, choices = self._complete(cursor.before)
             cursor.insert_word(addition, LONGEST_LINE + 1)
             if choices:
-                self.echo.extend(cursor.draw_below(b"  " + choices))
+                self.echo += cursor.draw_below(b"  " + choices)
         else:
             cursor.press(key)
         self.needs_drawing = True
@@ -188,7 +189,7 @@ class Editor:
         return self._cursor
 
     def _drop_cursor(self, cursor: "Cursor") -> None:
-        self.echo.extend(cursor.draw_whole())
+        self.echo += cursor.draw_whole()
         line = cursor.before + cursor.after
         self._length = len(line)
         self._line[: len(line)] = line

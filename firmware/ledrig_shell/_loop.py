@@ -9,7 +9,7 @@ from micropython import const, kbd_intr
 
 from ledrig import __version__
 
-from ._dispatch import Dispatcher
+from ._dispatch import Dispatcher, mend_imports
 from ._editor import Editor
 
 TYPE_CHECKING = const(False)
@@ -22,7 +22,12 @@ if TYPE_CHECKING:
     Hook: TypeAlias = Callable[[Rig], object]
 
 _PROMPT = const(b"ledrig> ")
+# These are sent when there is no room to make any other reply.
+_NO_MEMORY_TEXT = const(b"error: out of memory\r\n")
+_NO_MEMORY_JSON = const(b'{"id": null, "ok": false, "error": "out of memory"}\r\n')
 _CTRL_C = const(3)
+_LF = const(10)
+_CR = const(13)
 _BUSY_MS = const(10)
 _IDLE_MS = const(100)
 _BYTES_A_PASS = const(64)
@@ -50,22 +55,10 @@ class Shell:
         self._deaf = False  # the host has stopped reading
 
     def run(self) -> None:
-        try:
-            kbd_intr(_CTRL_C)
-            self._greet()
-            while self._dispatcher.running:
-                self._serve()
-        except KeyboardInterrupt:
-            self._darken()
-            self._write(b"\r\n")
-
-    def _darken(self) -> None:
-        if self._rig:
-            kbd_intr(-1)  # a second Ctrl-C must not leave a light on
-            try:
-                self._rig.deinit()
-            finally:
-                kbd_intr(_CTRL_C)
+        kbd_intr(_CTRL_C)
+        self._greet()
+        while self._dispatcher.running:
+            self._serve()
 
     def _greet(self) -> None:
         problems = list(self._rig.chips().values()) if self._rig else []
@@ -84,44 +77,54 @@ class Shell:
         """One pass: tick if it is time, then read or sleep. Allocates only for input."""
         # Not in `_tick`, which also runs within a reply: what the hook prints would split that.
         if self._hook is not None and self._rig is not None:
-            try:
-                self._hook(self._rig)
-            except BaseException:
-                self._darken()  # nothing will tick the lights any more
-                raise
-        wait_ms = self._tick()
-        for _ in range(_BYTES_A_PASS):
-            if not self._take_byte(wait_ms):
-                break
-            wait_ms = 0
-        if self._editor.echo or self._editor.needs_drawing:
-            self._write(self._editor.take_echo())
+            self._hook(self._rig)
+        try:
+            wait_ms = self._tick()
+            for _ in range(_BYTES_A_PASS):
+                if not self._take_byte(wait_ms):
+                    break
+                wait_ms = 0
+            if self._editor.echo or self._editor.needs_drawing:
+                self._write(self._editor.take_echo())
+        except MemoryError:  # the program may free some, and the next pass tries again
+            pass
 
     def _take_byte(self, wait_ms: int) -> bool:
         """Returns whether more of the same line may be waiting."""
         for _ in self._input.ipoll(wait_ms):
             self._stdin.readinto(self._byte)
-            if not self._editor.feed(self._byte[0]):
-                return True
-            self._answer()
+            editor = self._editor
+            try:
+                if not editor.feed(self._byte[0]):
+                    return True
+                # The command goes before its echo, which may have to wait for the host.
+                reply = self._dispatcher.answer(editor.take_line())
+            except MemoryError:
+                mend_imports()
+                if self._byte[0] not in (_CR, _LF):  # the line stays, without this echo or key
+                    return self._write(editor.take_echo()) and self._write(b"\a")
+                editor.drop_line()  # or the next line would be joined to it
+                reply = _NO_MEMORY_TEXT if editor.typed else _NO_MEMORY_JSON
+            self._answer(reply)
         return False
 
-    def _answer(self) -> None:
-        editor = self._editor
-        line = editor.take_line()
-        # The command goes before its echo, which may have to wait for the host.
-        reply = self._dispatcher.answer(line)
+    def _answer(self, reply: bytes) -> None:
         if ticks_diff(self._due, ticks_ms()) > _BUSY_MS:
             self._due = ticks_add(ticks_ms(), _BUSY_MS)
-        if editor.typed and self._dispatcher.running:
-            reply += _PROMPT
-        self._write(editor.take_echo() + reply)
+        # The parts are sent one by one, because there may be no room to join them.
+        sent = self._write(self._editor.take_echo()) and self._write(reply)
+        if sent and self._editor.typed and self._dispatcher.running:
+            self._write(_PROMPT)
 
     def _tick(self) -> int:
         """Returns the ms until the next tick."""
         wait_ms = ticks_diff(self._due, ticks_ms())
         if not 0 < wait_ms <= _IDLE_MS:  # more is a time so long past that the ticks have wrapped
-            period_ms = _BUSY_MS if self._rig is not None and self._rig.tick() else self._idle_ms
+            try:
+                busy = self._rig is not None and self._rig.tick()
+            except MemoryError:  # a chip has failed, and there is no room for its error
+                busy = False
+            period_ms = _BUSY_MS if busy else self._idle_ms
             now = ticks_ms()
             self._due = ticks_add(self._due, period_ms)
             wait_ms = ticks_diff(self._due, now)
@@ -132,15 +135,19 @@ class Shell:
                 wait_ms = period_ms
         return wait_ms
 
-    def _write(self, data: bytes) -> None:
-        """Send in packets, ticking in between. What a host will not take is dropped."""
+    def _write(self, data: bytes) -> bool:
+        """Send in packets, ticking in between. Returns False if the host would not take it all.
+
+        This allocates nothing: unlike a slice, a stream's own offset and length need no heap.
+        """
         for start in range(0, len(data), _PACKET):
             if not self._has_room():
-                return
+                return False
             began = ticks_ms()
-            sys.stdout.buffer.write(data[start : start + _PACKET])
+            sys.stdout.buffer.write(data, start, _PACKET)  # type: ignore[call-arg]  # no stub
             if ticks_diff(ticks_ms(), began) > _STALL_MS:  # an ESP32 claims room regardless
-                return
+                return False
+        return True
 
     def _has_room(self) -> bool:
         began = ticks_ms()

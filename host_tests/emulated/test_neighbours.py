@@ -2,7 +2,8 @@
 
 import pytest
 
-from lab import near
+from emulated.board import PROMPT, assert_dark, ok
+from lab import near, watch
 from outputs.test_shared_bus import FRAME, Display
 
 
@@ -111,3 +112,62 @@ print(done % 2, *errors)
     lit, error = map(int, output.split())
     emulated.run(20)
     assert (emulated.circuit.ma("torch"), error) == (near([20 * lit] * 2), 16)
+
+
+GREEDY_MAIN = """
+import ledrig_shell
+held = [None] * 9000
+def poll(rig):
+    '''Takes all of the heap once the torch is on, and gives it back when asked by a pin.'''
+    if held[0] is None and not spare.value() and rig["torch"].get()["level"]:
+        try:
+            for at in range(len(held)):
+                held[at] = (at,)
+        except MemoryError:
+            pass
+    elif held[0] and spare.value():
+        for at in range(len(held)):
+            held[at] = None
+from machine import Pin
+spare = Pin(15, Pin.IN)
+rig = ledrig_shell.start(poll=poll)
+"""
+
+
+@pytest.mark.only_on("pico")
+@pytest.mark.parametrize("ending", ["room again", "ctrl-c"])
+def test_the_shell_outlives_a_full_heap_and_can_still_go_dark(bench, ending):
+    pico = bench.start(bench.built() | {"main.py": GREEDY_MAIN.encode()})
+    pico.mcu.gpio[15].set_input_value(False)
+    pico.read_until(PROMPT)
+    ok(pico, "blink keypad 100 50", "set lcd,status,torch 100")
+    pico.run(1500)
+    for line in (b"get\r", b"ge\t\x1b[D\r", b'{"cmd": "info"}\r'):
+        pico.write(line)
+        pico.read_until(b"out of memory", 20_000)
+    keypad = watch(pico, pico.circuit.chips["keys"], lambda: pico.circuit.ma("keypad")[0])
+    pico.run(300)
+    assert sorted({round(ma) for _, ma in keypad}) == [0, 20]
+    if ending == "ctrl-c":
+        pico.write(b"\x03")
+        assert b"Error" not in pico.read_until(b">>> ", 20_000)
+        assert_dark(pico)
+    else:
+        pico.mcu.gpio[15].set_input_value(True)
+        pico.run(300)
+        pico.received.clear()
+        assert ok(pico, "get torch")["lights"]["torch"]["level"] == 100
+
+
+@pytest.mark.only_on("pico")
+def test_ctrl_c_during_the_imports_darkens_what_a_reset_left_lit(bench):
+    pico = bench.at_the_repl()
+    for delay_ms in (60, 300, 700):
+        pico.execute("rig['status'].set('white')")
+        pico.write(b"\x02\x04")
+        pico.read_until(b"soft reboot")
+        pico.run(delay_ms)
+        assert min(pico.circuit.ma("status")) > 20
+        pico.write(b"\x03")
+        assert b"Traceback" not in pico.read_until(b">>> ")
+        assert_dark(pico)

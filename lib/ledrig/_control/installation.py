@@ -141,7 +141,8 @@ class Installation:
         return "; ".join(faults + notes) or None
 
     def darken(self, lights: "Iterable[Light]") -> None:
-        self.engine.enter([(light, ((0, light.shade()[1]), light.on, None)) for light in lights])
+        # One at a time rather than as a list, so that this works with a nearly full heap.
+        self.engine.enter((light, ((0, light.shade()[1]), light.on, None)) for light in lights)
 
     def shut_down(self) -> None:
         running = [output for output in self.outputs.values() if not output.stopped]

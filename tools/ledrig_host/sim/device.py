@@ -36,6 +36,7 @@ class Device:
         self._version = version
         self.unique_id = sha256(repr(board).encode()).digest()  # the same at each run
         self._main: greenlet | None = None
+        self._abandoned: list[greenlet | None] = []
         self._pause_at = 0
         self.reset()
 
@@ -102,6 +103,8 @@ class Device:
         self.clock.advance(deadline - self.clock.now)
 
     def _forget_python(self) -> None:
+        # A reset runs no `except` or `finally`, as letting go of a waiting greenlet would.
+        self._abandoned.append(self._main)
         self._main = None
         self.globals: dict[str, Any] = {"__name__": "__main__"}
         pointers = Pointers(self.mcu)

@@ -60,7 +60,10 @@ class Serial:
         self._mcu.spend(15 * US)
         return len(buffer)
 
-    def write(self, data: bytes) -> int:
+    def write(self, data: bytes, offset: int = 0, most: int | None = None, /) -> int:
+        if offset and most is None:
+            raise RuntimeError("the real one takes a second argument alone for the length")
+        data = data[offset:][:most]
         room = len(data)
         if self.host_reads or self._uart:
             self._unread = 0
