@@ -9,7 +9,8 @@ from ..resources import BOARDS
 from ..sim.circuit import Board
 from ..sim.device import Device
 from .currents import currents_of
-from .warnings import current_warnings, pin_warnings, range_warnings
+from .limits import size_warnings
+from .warnings import current_warnings, pin_warnings, pwm_warnings, range_warnings
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,9 @@ def check_data(data: bytes, machine: str = "", path: Path = Path("board.json")) 
         pins=facts.pin_uses(record.buses, ()) + _chip_pins(wiring),
         warnings=[
             *pin_warnings(facts, record.mcu, pins, leds),
+            *pwm_warnings(record),
             *current_warnings(record, chips, kind_of),
+            *size_warnings(record),
         ],
         range_warnings=list(range_warnings(record, chips)),
         record=repr(record) if portable else None,

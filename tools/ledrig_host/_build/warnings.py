@@ -8,6 +8,7 @@ from .chip_facts import CHIP_FACTS
 from .currents import ChipCurrents, LightCurrents
 
 _PICO_GPIOS = 30
+_LEAST_ESP32_HZ = 200
 _ROUNDING = 1.001  # a max_ma that was copied from four printed digits is no excess
 
 
@@ -27,6 +28,17 @@ def pin_warnings(
         else:
             continue
         yield f"{place}: GPIO {pin} {doubt}"
+
+
+def pwm_warnings(board: Any) -> Iterator[str]:
+    """On a classic ESP32, a duty write may wait with interrupts off until the last has latched."""
+    for chip in board.chips:
+        hz = dict(chip.settings).get("pwm_hz")
+        if board.mcu == "esp32" and hz and hz < _LEAST_ESP32_HZ:
+            yield (
+                f"chips.{chip.name}.pwm_hz: at {hz} Hz, each change of level may stall an esp32"
+                f" for a PWM period or more; raise it to {_LEAST_ESP32_HZ} or more"
+            )
 
 
 def current_warnings(board: Any, chips: dict[str, ChipCurrents], kind_of: Any) -> Iterator[str]:
