@@ -80,6 +80,20 @@ def test_it_rounds_as_python_does(pico):
 
 
 @pytest.mark.pico2
+def test_a_timer_runs_on_through_short_sleeps(pico):
+    output = pico.execute("""
+import machine, time
+calls = []
+timer = machine.Timer(period=10, callback=calls.append)
+end = time.ticks_ms() + 104
+while time.ticks_ms() < end:
+    time.sleep_us(2100)
+print(len(calls))
+""")
+    assert int(output) == 10
+
+
+@pytest.mark.pico2
 def test_it_boots_an_image_that_holds_a_file_system(image, tmp_path):
     files = LittleFS(block_size=4096, block_count=768, prog_size=256)
     with files.open("note", "w") as file:

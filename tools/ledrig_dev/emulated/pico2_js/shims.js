@@ -49,6 +49,27 @@ function addRounding(folder) {
   };
 }
 
+// The emulator's VLDR and VSTR move only one word of a double register. The compiler uses them
+// for 64-bit integers too, and the SDK then fails to cancel an alarm, which stops every Timer.
+function moveWholeDoubles(folder) {
+  const fpu = require(path.join(folder, 'dist/cjs/cortex-m33/execute-fpu.js'));
+  const original = fpu.fpuExecute;
+  const [LOAD, UP, PC] = [1 << 4, 1 << 7, 15];
+  fpu.fpuExecute = (core, first, second) => {
+    const double = (first & 0xff60) === 0xed00 && (second & 0x0f00) === 0x0b00;
+    if (!double) return original(core, first, second);
+    const words = new Uint32Array(core.regs.s.buffer, 8 * (second >> 12), 2);
+    const base = (first & 15) === PC ? core.regs.pc & ~3 : core.regs.r[first & 15];
+    const start = base + (first & UP ? 4 : -4) * (second & 0xff);
+    for (const word of [0, 1]) {
+      const address = (start + 4 * word) >>> 0;
+      if (first & LOAD) words[word] = core.chip.readUint32(address);
+      else core.chip.writeUint32(address, words[word]);
+    }
+    return 3;
+  };
+}
+
 // The emulator stays at 125 MHz whatever the firmware asks of the PLL.
 function followPll(mcu) {
   const PRIM = 0x0c; // the SDK writes the post dividers last
@@ -110,6 +131,7 @@ function after(object, method, action) {
 function mendInstructions(folder) {
   mendGpioCoprocessor(folder);
   addRounding(folder);
+  moveWholeDoubles(folder);
 }
 
 function mendChip(mcu) {
