@@ -172,3 +172,64 @@ def test_format_1_opens_whole_and_survives_a_save(make_lab):
     assert lab.ma("status") == near([11.6, 0, 11.6], rel=0.05)
     lab.wait(1000)
     assert lab.get("keypad")["effect"] is None
+
+
+def torch_at(level):
+    return {"light": "torch", "value": str(level), "on": "100"}
+
+
+def test_a_heading_and_a_line_are_found_at_any_offset(make_lab):
+    lab = make_lab(boot=False)
+    rig = lab.device.load("ledrig.rig").Rig.load()
+    for padding in range(1100):
+        first = torch_at(10) | {"comment": "x" * padding}
+        records = {"scene": "a"}, first, {"scene": "empty"}, {"scene": "b"}, torch_at(20)
+        lab.device.flash.write(FILE, checksummed({"format": 1}, *records))
+        assert rig.scenes() == ["a", "empty", "b"]
+        for scene, level in (("a", 10), ("empty", 10), ("b", 20)):
+            rig.recall(scene)
+            assert rig["torch"].get()["level"] == level
+
+
+def test_save_and_forget_copy_the_other_scenes_byte_for_byte(lab):
+    long = torch_at(5) | {"comment": "x" * 3000}
+    a, b, c = ([{"scene": name}, long] for name in "abc")
+    lab.device.flash.write(FILE, checksummed({"format": 1}, *a, *b, *c))
+    lab.ok("save b", "save d", "forget b", "forget d")
+    assert lab.device.flash.read(FILE) == checksummed({"format": 1}, *a, *c)
+    lab.ok("forget a", "forget c")
+    assert lab.ok("scenes")["scenes"] == []
+
+
+@pytest.mark.parametrize("first", ["light", "effect", "steps", "times"])
+def test_the_keys_of_a_light_may_come_in_any_order(lab, first):
+    blink = {
+        "effect": "blink",
+        "steps": [["50", 100], ["50", 0], ["0", 100], ["0", 0]],
+        "times": 1,
+    }
+    lights = [torch_at(0) | blink | {"light": name} for name in ("torch", "backlight")]
+    lights = [{first: light[first]} | light for light in lights]
+    lab.device.flash.write(FILE, checksummed({"format": 1}, {"scene": "a"}, *lights))
+    lab.ok("recall a")
+    assert lab.settled("torch") + lab.ma("backlight") == near([20 * cie(50)] * 5)
+
+
+def test_lights_keep_their_own_steps_and_counts_however_many_kinds_there_are(lab):
+    lab.ok("blink all 10 1s x2")
+    for number, light in enumerate(["lcd", "power", "buttons", "keypad", "backlight"]):
+        lab.ok(f"blink {light} {30 + number // 2 * 20} 1s x{2 + number % 2}")
+    before = lab.ok("get")
+    lab.ok("save", "off all", "recall boot")
+    assert lab.ok("get") == before
+
+
+def test_listing_parses_no_light_and_a_recall_parses_equal_steps_once(lab, monkeypatch):
+    lab.ok("pattern all " + "10 1234 90 1234 " * 20, "save a", "save b")
+    parser, parsed = lab.device.load("json"), []
+    loads = parser.loads
+    monkeypatch.setattr(parser, "loads", lambda text: parsed.append(str(text)) or loads(text))
+    lab.ok("scenes")
+    assert [text for text in parsed if "light" in text] == []
+    lab.ok("recall b")
+    assert len([text for text in parsed if "1234" in text]) == 2  # with a colour, and without

@@ -55,8 +55,7 @@ def _saved(light: "Light") -> SavedLight:
         return SavedLight(light.name, shade, light.on, None, (), 0)
     if isinstance(effect, Fade):
         return SavedLight(light.name, effect.target()[:2], light.on, None, (), 0)
-    steps = tuple(effect.steps)
-    return SavedLight(light.name, shade, light.on, effect.name, steps, effect.times)
+    return SavedLight(light.name, shade, light.on, effect.name, effect.steps, effect.times)
 
 
 def _fitted(light: "Light", shade: "Shade | Step") -> "Shade":
@@ -68,8 +67,10 @@ def _state(light: "Light", saved: SavedLight, ms: int, shared: "list[list[Step]]
     shade, on, origin = _fitted(light, saved.value), _fitted(light, saved.on), light.origin()
     if saved.effect is None:
         return (origin, on, Fade(origin, shade, ms)) if ms else (shade, on, None)
-    steps = [_fitted(light, step) + (step[2],) for step in saved.steps]
-    gc.collect()  # or the effects would be strewn among garbage, and split the heap up
+    steps = list(saved.steps)
+    if {len(step[1]) for step in steps} != {len(light.balance)}:
+        steps = [_fitted(light, step) + (step[2],) for step in steps]
     if steps not in shared:
+        gc.collect()  # or the effects would be strewn among garbage, and split the heap up
         shared.append(steps)
     return origin, on, Effect(saved.effect, shared[shared.index(steps)], saved.times, origin, ms)

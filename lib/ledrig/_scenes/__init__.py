@@ -11,48 +11,50 @@ from micropython import const
 
 from .._values.amounts import parse_time, parse_value, shade_text
 from .._values.words import name_problem, unknown
-from .file import damaged, encode, read, replace
+from .file import contents, damaged, encode, read, read_lines, replace
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Iterable, Iterator
-    from typing import NamedTuple
+    from collections.abc import Iterable, Iterator, Sequence
+    from typing import Any, NamedTuple, TypeAlias
 
     from .._values.amounts import Shade, Step
+    from .file import Span
+
+    Record: TypeAlias = dict[str, Any]  # as JSON gives it
 
     class SavedLight(NamedTuple):
         name: str
         value: Shade
         on: Shade
         effect: str | None
-        steps: tuple[Step, ...]
+        steps: Sequence[Step]
         times: int  # 0 is for ever
 
 else:
     SavedLight = namedtuple("SavedLight", "name value on effect steps times")
 
 _MOST_SCENES = const(32)
-_HEADING = const(b'{"scene":')
+_STEPS = const(b', "steps": ')
+_MOST_REMEMBERED = const(4)
 
 
 def names(path: str) -> "list[str]":
-    return [name for name, line in _lines(path) if line.startswith(_HEADING)]
+    return [name for name, _ in contents(path)]
 
 
 def load(path: str, scene: str) -> "Iterator[SavedLight]":
-    """Raises KeyError at the end if there is no such scene."""
-    known = []
-    for name, line in _lines(path):
-        if line.startswith(_HEADING):
-            known.append(name)
-        elif name == scene.lower():
+    """Lights that were saved with equal steps mostly get one and the same list of them."""
+    remembered: dict[bytes, Record] = {}
+    for span in _find(contents(path), scene):
+        lines = read_lines(path, span)
+        next(lines)  # the heading
+        for line in lines:
             try:
-                light = _decode(line)
+                light = _decode(line, remembered)
             except (ValueError, LookupError, TypeError):
                 raise damaged(path) from None
             yield light
-    if scene.lower() not in known:
-        raise KeyError(unknown("scene", scene, known))
 
 
 def save(path: str, scene: str, lights: "Iterable[SavedLight]") -> None:
@@ -60,37 +62,31 @@ def save(path: str, scene: str, lights: "Iterable[SavedLight]") -> None:
     problem = name_problem(scene)
     if problem:
         raise ValueError(problem)
-    known = names(path)
-    if scene not in known and len(known) >= _MOST_SCENES:
+    scenes = contents(path)
+    others = [span for name, span in scenes if name != scene]
+    if len(others) == len(scenes) >= _MOST_SCENES:
         raise ValueError("there are 32 scenes, which is the limit; forget one first")
 
-    def lines() -> "Iterator[bytes]":
-        yield from _others(path, scene)
+    def pieces() -> "Iterator[bytes]":
+        yield from read(path, others)
         yield encode({"scene": scene})
         for light in lights:
             yield _encode(light)
 
-    replace(path, lines())
+    replace(path, pieces())
 
 
 def forget(path: str, scene: str) -> None:
-    known = names(path)
-    if scene.lower() not in known:
-        raise KeyError(unknown("scene", scene, known))
-    replace(path, _others(path, scene.lower()))
+    scenes = contents(path)
+    gone = _find(scenes, scene)
+    replace(path, read(path, [span for _, span in scenes if span not in gone]))
 
 
-def _lines(path: str) -> "Iterator[tuple[str, bytes]]":
-    """Each line, with the name of its scene."""
-    name = ""
-    for line in read(path):
-        if line.startswith(_HEADING):
-            name = json.loads(line)["scene"]
-        yield name, line
-
-
-def _others(path: str, scene: str) -> "Iterator[bytes]":
-    return (line for name, line in _lines(path) if name != scene)
+def _find(scenes: "list[tuple[str, Span]]", scene: str) -> "list[Span]":
+    spans = [span for name, span in scenes if name == scene.lower()]
+    if not spans:
+        raise KeyError(unknown("scene", scene, [name for name, _ in scenes]))
+    return spans
 
 
 def _encode(light: SavedLight) -> bytes:
@@ -104,15 +100,34 @@ def _encode(light: SavedLight) -> bytes:
     return encode(record)
 
 
-def _decode(line: bytes) -> SavedLight:
-    record = json.loads(line)
+def _decode(line: bytes, remembered: "dict[bytes, Record]") -> SavedLight:
+    """An effect on many lights repeats its steps in each one's line, and they are slow to parse.
+
+    So the line is cut in two before the steps, and the last few second halves are remembered.
+    """
+    head, cut, tail = line.partition(_STEPS)
+    record = _parse(head + b"}" if cut else line)
+    if cut:
+        if tail not in remembered:
+            if len(remembered) == _MOST_REMEMBERED:
+                remembered.clear()
+            remembered[tail] = _parse(b'{"steps": ' + tail)
+        record.update(remembered[tail])
     name, value, on = str(record["light"]), _shade(record["value"]), _shade(record["on"])
     if "effect" not in record:
         return SavedLight(name, value, on, None, (), 0)
-    steps = tuple([_shade(text) + (parse_time(time),) for text, time in record["steps"]])
-    if not any(ms for _, _, ms in steps):
-        raise ValueError
-    return SavedLight(name, value, on, record["effect"], steps, int(record["times"]))
+    return SavedLight(name, value, on, record["effect"], record["steps"], int(record["times"]))
+
+
+def _parse(text: bytes) -> "Record":
+    record: Record = json.loads(text)
+    if "steps" in record:
+        steps = record["steps"]
+        shades = {shade: _shade(shade) for shade in {shade for shade, _ in steps}}
+        record["steps"] = steps = [shades[shade] + (parse_time(ms),) for shade, ms in steps]
+        if not any(ms for _, _, ms in steps):
+            raise ValueError
+    return record
 
 
 def _shade(text: str) -> "Shade":

@@ -1,6 +1,9 @@
 """The file that holds every scene: one JSON object a line, streamed so that any size fits.
 
-{"format": 1} comes first and {"crc": N} last, N being the CRC-32 of all lines before it.
+{"format": 1} comes first and {"crc": N} last, N being the CRC-32 of all lines before it. Between
+them, each scene is a heading {"scene": NAME} and the lines up to the next one.
+
+It is read in blocks, because MicroPython's `readline` asks the filesystem for each byte alone.
 """
 
 import json
@@ -12,40 +15,65 @@ from micropython import const
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator, Mapping
-    from typing import BinaryIO
+    from typing import BinaryIO, TypeAlias
+
+    Span: TypeAlias = tuple[int, int]  # the offsets of a part's first byte, and of the next part's
 
 _FORMAT = const(1)
 _PIECE = const(256)  # readline allocates all that it is allowed to read
+_BLOCK = const(1024)
+_HEADING = const(b'\n{"scene":')
 _ENOENT = const(2)
+_FROM_END = const(2)
 
 
-def read(path: str) -> "Iterator[bytes]":
-    """Check the whole file, then yield the lines between its first and its last."""
+def contents(path: str) -> "list[tuple[str, Span]]":
+    """Check the whole file. Returns each scene's name, and where its lines are."""
     try:
-        file = open(path, "rb")  # noqa: SIM115
+        with open(path, "rb") as file:
+            starts = _check(file, path)
+            scenes = []
+            for span in zip(starts, starts[1:]):
+                file.seek(span[0])
+                scenes.append((json.loads(file.readline())["scene"], span))
+            return scenes
     except OSError as error:
         if error.args[0] == _ENOENT:
-            return
+            return []
         raise damaged(path) from None
-    with file:
+
+
+def read(path: str, spans: "list[Span]") -> "Iterator[bytes]":
+    """Yield the bytes of these parts of a file that has been checked, a block at a time."""
+    if spans:
         try:
-            count = _check(file, path)
-            file.seek(0)
-            file.readline()
-            for _ in range(count):
-                yield file.readline()
+            with open(path, "rb") as file:
+                for start, end in spans:
+                    file.seek(start)
+                    for at in range(start, end, _BLOCK):
+                        yield file.read(min(_BLOCK, end - at))
         except OSError:
             raise damaged(path) from None
 
 
-def replace(path: str, lines: "Iterable[bytes]") -> None:
+def read_lines(path: str, span: "Span") -> "Iterator[bytes]":
+    rest = b""
+    for block in read(path, [span]):
+        start = 0
+        while (end := block.find(b"\n", start)) >= 0:  # `split` takes five times as long
+            yield rest + block[start:end]
+            rest, start = b"", end + 1
+        rest += block[start:]
+
+
+def replace(path: str, pieces: "Iterable[bytes]") -> None:
     """Write a new file beside the old, then swap them, which littlefs does in one step."""
     draft = path + ".new"
     try:
         with open(draft, "wb") as file:
             crc = _write(file, encode({"format": _FORMAT}), 0)
-            for line in lines:
-                crc = _write(file, line, crc)
+            for piece in pieces:
+                crc = _write(file, piece, crc)
             _write(file, encode({"crc": crc}), 0)
         os.rename(draft, path)
     except BaseException as error:
@@ -67,28 +95,37 @@ def damaged(path: str) -> ValueError:
     return ValueError("%s is damaged and is left as it is; restore or delete it" % path)
 
 
-def _write(file: "BinaryIO", line: bytes, crc: int) -> int:
-    if file.write(line) != len(line):
+def _write(file: "BinaryIO", piece: bytes, crc: int) -> int:
+    if file.write(piece) != len(piece):
         raise OSError(28)
-    return int(crc32(line, crc))
+    return int(crc32(piece, crc))
 
 
-def _check(file: "BinaryIO", path: str) -> int:
-    line = file.readline(_PIECE)
-    version = _field(line, "format")
+def _check(file: "BinaryIO", path: str) -> "list[int]":
+    """Returns the offset of each heading, and then that of the last line."""
+    version = _field(file.readline(_PIECE), "format")
     if version > _FORMAT:
         raise ValueError(
             "%s has format %d, from a newer ledrig, and is left as it is; update, or delete it"
             % (path, version)
         )
-    crc = count = 0
-    while following := file.readline(_PIECE):
-        crc = crc32(line, crc)
-        count += line.endswith(b"\n")
-        line = following
-    if version != _FORMAT or _field(line, "crc") != crc:
+    tail_at = file.seek(max(0, file.seek(0, _FROM_END) - _PIECE))
+    tail = file.read(_PIECE)
+    last_line = tail[tail.rfind(b"\n", 0, -1) + 1 :]
+    end = tail_at + len(tail) - len(last_line)
+    # Each read goes past its block by just enough to finish a heading that starts within it.
+    buffer = bytearray(_BLOCK + len(_HEADING) - 1)
+    starts, crc = [], 0
+    for at in range(0, end, _BLOCK):
+        file.seek(at)
+        size = file.readinto(buffer)  # type: ignore[attr-defined]  # the stubs lack it
+        found = -1
+        crc = crc32(memoryview(buffer)[: min(_BLOCK, end - at)], crc)
+        while (found := buffer.find(_HEADING, found + 1, size)) >= 0:
+            starts.append(at + found + 1)
+    if version != _FORMAT or _field(last_line, "crc") != crc:
         raise damaged(path)
-    return count - 1
+    return starts + [end]
 
 
 def _field(line: bytes, key: str) -> int:

@@ -54,6 +54,8 @@ def not_an_amount(text: str) -> ValueError:
 
 
 def parse_time(value: object) -> int:
+    if type(value) is int and 0 <= value <= _DAY_MS:
+        return value  # by way of its text, a number would take a millisecond
     text = _as_text(value)
     ms = _with_unit(text, _TIME_UNITS)
     if not 0 <= ms <= _DAY_MS:

@@ -4,10 +4,11 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
-from .boards import MOST_LIGHTS, Budget
+from .boards import MOST_LIGHTS, PICO_LIGHTS, Budget
 from .figures import Figure
 from .heap import driver_heap, firmware_heap, peer_heap
 from .lab import Lab
+from .scenes import scene_commands
 from .shell import shell
 from .starts import slow_starts
 from .ticks import peer_steps, rig_ticks
@@ -27,6 +28,9 @@ PARTS = {
     "scaling": Part(tuple(partial(rig_ticks, lights=count) for count in (24, MOST_LIGHTS))),
     "shell": Part((shell,)),
     "starts": Part((slow_starts,)),
+    "scenes": Part(
+        once=tuple(partial(scene_commands, lights=count) for count in (PICO_LIGHTS, MOST_LIGHTS))
+    ),
     "heap": Part((firmware_heap,), (_PICOZERO_HEAP,)),
     "frozen": Part((partial(firmware_heap, frozen=True),), (_PICOZERO_HEAP,)),
     "jled": Part(once=(partial(peer_steps, name="JLed"), partial(peer_heap, name="JLed"))),
