@@ -144,7 +144,7 @@ class Shell:
             if not self._has_room():
                 return False
             began = ticks_ms()
-            sys.stdout.buffer.write(data, start, _PACKET)  # type: ignore[call-arg]  # no stub
+            sys.stdout.buffer.write(data, start, _PACKET)  # type: ignore[call-overload]  # no stub
             if ticks_diff(ticks_ms(), began) > _STALL_MS:  # an ESP32 claims room regardless
                 return False
         return True

@@ -3,8 +3,9 @@
 import pytest
 
 from emulated.board import PROMPT, assert_dark, ok
-from lab import near, watch
+from lab import cie, near, watch
 from outputs.test_shared_bus import FRAME, Display
+from test_docs import examples
 
 
 def without_main(bench, **changes):
@@ -51,6 +52,13 @@ rig = Rig.load({argument})
         emulated.mcu.gpio[wiring["sda"]].set_input_value(False)
         assert_both_work(0, 0)
         assert not bus.sda_held
+
+
+@pytest.mark.only_on("pico")
+def test_the_timer_example_of_the_manual(bench):
+    pico = without_main(bench)
+    pico.execute(next(text for text in examples("sharing.md", "python") if "Timer" in text))
+    assert pico.circuit.ma("lcd") == near([20 * cie(80)] * 3)
 
 
 def test_a_timer_ticks_beside_the_main_programs_commands(bench):

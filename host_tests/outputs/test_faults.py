@@ -1,4 +1,5 @@
 import itertools
+import linecache
 import sys
 from functools import partial
 
@@ -244,6 +245,11 @@ def interrupt(action, at_line):
         path = frame.f_code.co_filename
         if "lib/ledrig" not in path or path.endswith(("_kernel.py", "fixed.py")):
             return None  # viper takes no Ctrl-C
+        # Bytecode takes it only at a jump, and there is none on the way out of a `with`.
+        if frame.f_code.co_name == "__exit__":
+            return None
+        if linecache.getline(path, frame.f_lineno).lstrip().startswith("with "):
+            return trace
         if event == "line" and next(lines) == at_line:
             raise KeyboardInterrupt
         return trace
