@@ -120,3 +120,47 @@ def test_the_remedy_for_an_leds_peak_ends_the_warning(max_ma, remedy, followed):
     (warning,) = check_data(as_bytes(board("pico_led", lights__led__max_ma=max_ma))).warnings
     assert warning.endswith(remedy)
     assert check_data(as_bytes(board("pico_led", **followed))).warnings == []
+
+
+@pytest.mark.parametrize(
+    ("name", "place", "text"),
+    [
+        ("pico_led", "chips__pins__ma", "1.5A"),
+        ("pico_led", "chips__pins__pwm_hz", "1MHz"),
+        ("pico", "chips__panel__full_scale_ma", "0.025A"),
+        ("pico", "chips__panel__budget_ma", "1A"),
+        ("pico", "chips__boost__rset", "1M"),
+        ("pico", "i2c__main__freq", "1MHz"),
+        ("pico", "refresh_ms", "2s"),
+        ("pico", "budget_ma", "1.5A"),
+    ],
+)
+def test_a_value_in_another_unit_is_offered_only_numbers_that_will_do(name, place, text):
+    advice = refusal(board(name, **{place: text})).partition("; ")[2]
+    offered = re.findall(r"[\d.]+", advice)
+    assert offered
+    for number in offered:
+        check_data(as_bytes(board(name, **{place: number})))
+
+
+@pytest.mark.parametrize("key", ["min_ma", "max_ma"])
+def test_a_lights_current_in_another_unit_is_not_just_sent_to_be_converted(key):
+    message = refusal(board(**{f"lights__lcd__{key}": "0.35A"}))
+    assert message.endswith(
+        "not a number of mA; write one that its chip can give, or leave it out"
+    )
+
+
+def test_a_long_group_is_not_taken_for_a_chips_leds():
+    message = refusal(board(groups={"big": [f"l{number}" for number in range(17)]}))
+    assert message.endswith("a list has at most 16 items; shorten it")
+
+
+@pytest.mark.parametrize("part_ma", [8, 15, 30])
+def test_a_part_ma_alone_is_told_what_to_add(part_ma):
+    message = refusal(board(chips__panel__part_ma=part_ma))
+    assert message.startswith("chips.panel.part_ma: ")
+    offered = re.findall(r"\d+", message.partition("; set full_scale_ma to")[2])
+    assert offered
+    for ma in offered:
+        check_data(as_bytes(board(chips__panel__part_ma=part_ma, chips__panel__full_scale_ma=ma)))

@@ -99,10 +99,9 @@ class Section:
         text = str(text)
         if number is None:
             kind = "a number" if scale > 1 else "a whole number"
-            raise self.error(
-                key,
-                "%s is not %s%s; write it in digits" % (quote(text), kind, unit and " of" + unit),
-            )
+            problem = "%s is not %s%s" % (quote(text), kind, unit and " of" + unit)
+            advice = _fitting(key, allowed) if unit or scale > 1 else "it in digits"
+            raise self.error(key, "%s; write %s" % (problem, advice))
         if len(allowed) > 2:
             if number not in allowed:
                 raise self.error(key, "%s is not one of %s" % (quote(text), str(allowed)[1:-1]))
@@ -165,6 +164,17 @@ class Section:
 
 def _unit(key: str) -> str:
     return "".join(unit for suffix, unit in _UNITS if key.endswith(suffix))
+
+
+def _fitting(key: str, allowed: "Sequence[float]") -> str:
+    """A value in another unit, such as 1.5A, may be out of range once it is converted."""
+    if len(allowed) > 2:
+        return "one of " + str(allowed)[1:-1]
+    if key in ("min_ma", "max_ma"):  # their true range is known only when the rig is assembled
+        return "one that its chip can give, or leave it out"
+    if allowed[0] < 0.01:
+        return "one of at most %s" % allowed[1]
+    return "one from %s to %s" % (allowed[0], allowed[1])
 
 
 def _number(key: str, text: str, scale: int) -> "int | None":

@@ -97,7 +97,7 @@ class _Parser:
             elif len(items) < _MOST_ITEMS:
                 items.append(self._value(depth + 1))
             else:
-                raise self._error("this list is too long; no chip has so many LEDs")
+                raise self._error("a list has at most 16 items; shorten it")
             following = self._peek()
             if following == 44:
                 self._at += 1

@@ -72,7 +72,7 @@ def _fan5702_rule(chip: "Mapping[str, object]", leds: "list[int]") -> "str | Non
         return "pwm_hz: %s needs a pin for the PWM; add en, or remove pwm_hz" % chip["pwm_hz"]
     if chip["full_scale_ma"] == 20 != chip["part_ma"]:
         return (
-            "full_scale_ma: 20 needs a 20 mA part; with part_ma %s use 8, 15 or 30"
+            "part_ma: %s cannot give the default 20 mA; set full_scale_ma to 8, 15 or 30"
             % (chip["part_ma"])
         )
     return None
