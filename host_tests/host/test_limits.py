@@ -44,7 +44,7 @@ def grouped(count, members):
 
 
 def test_many_groups():
-    assert warnings(grouped(32, LIGHTS)) == []
+    assert warnings(grouped(32, LIGHTS[:4])) == []
     (warning,) = warnings(grouped(33, ["lcd"]))
     assert warning.startswith("groups: there are 33,")
 
@@ -61,12 +61,12 @@ def test_many_members():
         "pico_led",
         chips__pins__pins=list(range(16)),
         lights={name: {"chip": "pins", "leds": [at]} for at, name in enumerate(names, 1)},
-        groups={f"g{number}": list(names) for number in range(16)},
+        groups={f"g{number}": list(names) for number in range(8)},
     )
     assert warnings(document) == []
     document["groups"]["more"] = ["a"]
     (warning,) = warnings(document)
-    assert warning.startswith("groups: they list 257 lights together,")
+    assert warning.startswith("groups: they list 129 lights together,")
 
 
 def test_names_that_are_long_together():

@@ -8,7 +8,7 @@ from typing import Any
 
 _LONGEST_NAME = 64
 _MOST_GROUPS = 32
-_MOST_MEMBERS = 256
+_MOST_MEMBERS = 128
 _MOST_CHARACTERS = 2048
 _SHOWN = 20  # characters of a name that is too long
 _HEAP = "so get and info may run out of memory"
