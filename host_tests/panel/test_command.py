@@ -1,5 +1,6 @@
 """`ledrig panel`, as a command."""
 
+import asyncio
 import os
 import re
 import signal
@@ -7,10 +8,15 @@ import socket
 import subprocess
 import sys
 import zipfile
+from contextlib import closing
 from http.client import HTTPConnection
 from urllib.parse import urlsplit
 
+import aiohttp
+
+from lab import board
 from ledrig_host._panel import server
+from mqtt.wired import WiredBoard
 from panel.serving import PATIENCE_S, running
 from tool import ROOT, failure, run
 
@@ -61,3 +67,22 @@ def test_it_takes_its_usual_port_or_else_a_free_one_on_the_loopback_alone(monkey
             assert listener.getsockname()[1] != usual
     with server.listen(None) as listener:
         assert listener.getsockname() == ("127.0.0.1", usual)
+
+
+def test_a_board_with_slow_scenes_comes_online_and_stays_so(tmp_path):
+    async def recall(address):
+        async with aiohttp.ClientSession() as session, session.ws_connect(f"{address}ws") as tab:
+            while problem := (await tab.receive_json())["problem"]:
+                assert problem == "connecting"
+            await tab.send_json({"id": 1, "verb": "recall", "target": "night"})
+            while not (view := await tab.receive_json())["answers"]:
+                assert not view["problem"]
+            return view
+
+    with closing(WiredBoard(board(), tmp_path / "tty")) as pico:
+        pico.send("save night")
+        pico.busy_s = {"scenes": 3.5, "recall": 3.5}
+        with running("panel", "--port", pico.port, "--http", 0) as (_, address):
+            view = asyncio.run(recall(address))
+    assert not view["problem"]
+    assert view["answers"][0]["error"] is None
