@@ -59,7 +59,7 @@ def deploy(board: CheckedBoard, port: str | None, force: bool, keep_main: bool =
             _make_way(remote, present, force)
         _install(remote, files, present, frozen.packages)
     if frozen.main:
-        print("installed, and restarted the frozen main.py; it is unknown, so no shell is awaited")
+        print("installed, and restarted the frozen main.py; deploy awaits no shell from it")
     elif main is None:
         print("installed, but no main.py starts it; copy yours, or deploy without --keep-main")
     elif is_our_main(main):
