@@ -97,7 +97,13 @@ def asm_pio(**options):
     return decorate
 
 
-serial = Proxy("serial")
+class Serial(Proxy):
+    def write(self, data, offset=0, most=256):
+        """Only the part that is sent is encoded: the real one takes no heap for the rest."""
+        return call(self.handle, "write", (data[offset : offset + most],), {})
+
+
+serial = Serial("serial")
 stream = Names(buffer=serial)
 fakes = {name: Proxy(name) for name in ("machine", "time", "esp32", "rp2", "micropython")}
 fakes["machine"].Pin, fakes["machine"].mem32 = Pin, Mem32()
