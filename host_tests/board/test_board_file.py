@@ -67,7 +67,10 @@ REFUSED = [
     (board(chips__keys__data=30), "GPIO 30 does not exist on the rp2040"),
     (board(chips__keys__backend="rmt"), "chips.keys.backend: the rp2040 has no rmt"),
     (board(chips__panel__en=None), "chips.panel.pwm_hz: .*add en"),
-    (board(chips__panel__part_ma=30), "chips.panel.part_ma: 30 .*set full_scale_ma to 8, 15 or 30"),
+    (
+        board(chips__panel__part_ma=30),
+        "chips.panel.part_ma: 30 .*full_scale_ma to 8, 15 or 30",
+    ),
     (board(chips__panel__full_scale_ma=25), "8, 15, 20, 30"),
     (board(chips__boost__en45=None), "chips.boost.en45: missing"),
     (

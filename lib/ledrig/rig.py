@@ -38,9 +38,6 @@ class Rig:
     """Make one with `Rig.load`."""
 
     def __init__(self, path: str, *, i2c: "dict[str, I2C | SoftI2C] | None" = None) -> None:
-        i2c = {} if i2c is None else i2c
-        if not (isinstance(i2c, dict) and all(hasattr(bus, "writeto") for bus in i2c.values())):
-            raise ValueError('i2c is not a dict of buses by name; give it like {"main": I2C(0)}')
         try:
             self._installation = assemble(_board.load(path), i2c)
         except ValueError as error:

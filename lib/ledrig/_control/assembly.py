@@ -26,14 +26,11 @@ if TYPE_CHECKING:
 
 def assemble(board: "Board", i2c: "dict[str, I2C | SoftI2C] | None" = None) -> Installation:
     """`i2c` has the program's own objects for some of the buses."""
-    i2c = i2c or {}
-    names = [bus.name for bus in board.buses]
-    for name in i2c:
-        if name not in names:
-            raise ValueError(unknown("bus", str(name), names))
     channels = sum(len(light.groups) for light in board.lights)
     table = Table(len(board.chips), channels, len(board.lights))
-    buses = OrderedDict([(bus.name, Bus(*bus, given=i2c.get(bus.name))) for bus in board.buses])
+    buses = OrderedDict([(bus.name, Bus(*bus)) for bus in board.buses])
+    if i2c is not None:
+        _give_buses(buses, i2c)
     outputs: dict[str, Output] = OrderedDict()
     built = {}
     for chip in board.chips:
@@ -75,6 +72,18 @@ def check_budgets(installation: Installation) -> None:
         _check_budget("chips.%s." % chip.name, chip.budget_ua, ua)
         total_ua += ua
     _check_budget("", installation.budget_ua, total_ua)
+
+
+def _give_buses(buses: "dict[str, Bus]", i2c: "dict[str, I2C | SoftI2C]") -> None:
+    form = 'i2c is not a dict of buses by name; give it like {"main": I2C(0)}'
+    if not isinstance(i2c, dict):
+        raise ValueError(form)
+    for name, given in i2c.items():
+        if name not in buses:
+            raise ValueError(unknown("bus", str(name), buses))
+        if not hasattr(given, "writeto"):
+            raise ValueError(form)
+        buses[name].given = given
 
 
 def _limit(budget_ua: "int | None", outputs: "Iterable[Output]") -> int:

@@ -68,8 +68,9 @@ def _state(light: "Light", saved: SavedLight, ms: int, shared: "list[list[Step]]
     if saved.effect is None:
         return (origin, on, Fade(origin, shade, ms)) if ms else (shade, on, None)
     steps = list(saved.steps)
-    if {len(step[1]) for step in steps} != {len(light.balance)}:
-        steps = [_fitted(light, step) + (step[2],) for step in steps]
+    for at, step in enumerate(steps):
+        if len(step[1]) != len(light.balance):
+            steps[at] = _fitted(light, step) + (step[2],)
     if steps not in shared:
         gc.collect()  # or the effects would be strewn among garbage, and split the heap up
         shared.append(steps)

@@ -21,20 +21,12 @@ _EBUSY = const(16)
 class Bus:
     i2c: "I2C | SoftI2C"
 
-    def __init__(
-        self,
-        name: str,
-        number: "int | None",
-        sda: int,
-        scl: int,
-        hz: int,
-        given: "I2C | SoftI2C | None" = None,
-    ) -> None:
+    def __init__(self, name: str, number: "int | None", sda: int, scl: int, hz: int) -> None:
         self.name = name
+        self.given: I2C | SoftI2C | None = None  # by the program, before the bus is opened
         self._number = number  # of the controller, or None for a software bus
         self._gpios = sda, scl
         self._hz = hz
-        self._given = given
         self._open = False
 
     def stuck(self) -> bool:
@@ -59,8 +51,8 @@ class Bus:
     def _join(self) -> None:
         software = _pulse(self._scl)  # with SDA high, no chip takes notice of that
         found = None if software else _controller_on(self._gpios[0])
-        if self._given is not None:
-            self.i2c = self._given
+        if self.given is not None:
+            self.i2c = self.given
         elif found is not None:
             self.i2c = self._set_up(found)
         elif software or self._number is None:
@@ -79,9 +71,10 @@ class Bus:
         # Only these calls leave the settings alone, and only its text tells them. An ESP32
         # before 1.27 does neither, so it gets the board file's freq and the default timeout.
         text = str(I2C(number) if platform == "rp2" else I2C(number, scl=scl, sda=sda))
-        settings = dict(item.split("=") for item in text[:-1].split(", ")[1:])
-        hz, timeout_us = int(settings["freq"]), int(settings.get("timeout", 50_000))
-        if hz > self._hz and (self._given is None or "timeout" not in settings):
+        hz = int(text[:-1].split("freq=")[1].split(",")[0])
+        _, told, timeout = text[:-1].partition("timeout=")
+        timeout_us = int(timeout or 50_000)
+        if hz > self._hz and (self.given is None or not told):
             # On a slower clock, the program's longest transfer needs that much more time.
             hz, timeout_us = self._hz, timeout_us * hz // self._hz
         return I2C(number, scl=scl, sda=sda, freq=hz, timeout=timeout_us)

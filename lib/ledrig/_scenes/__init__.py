@@ -40,21 +40,20 @@ _MOST_REMEMBERED = const(4)
 
 
 def names(path: str) -> "list[str]":
-    return [name for name, _ in contents(path)]
+    return list(contents(path))
 
 
 def load(path: str, scene: str) -> "Iterator[SavedLight]":
     """Lights that were saved with equal steps mostly get one and the same list of them."""
     remembered: dict[bytes, Record] = {}
-    for span in _find(contents(path), scene):
-        lines = read_lines(path, span)
-        next(lines)  # the heading
-        for line in lines:
-            try:
-                light = _decode(line, remembered)
-            except (ValueError, LookupError, TypeError):
-                raise damaged(path) from None
-            yield light
+    lines = read_lines(path, _take(contents(path), scene))
+    next(lines)  # the heading
+    for line in lines:
+        try:
+            light = _decode(line, remembered)
+        except (ValueError, LookupError, TypeError):
+            raise damaged(path) from None
+        yield light
 
 
 def save(path: str, scene: str, lights: "Iterable[SavedLight]") -> None:
@@ -63,12 +62,11 @@ def save(path: str, scene: str, lights: "Iterable[SavedLight]") -> None:
     if problem:
         raise ValueError(problem)
     scenes = contents(path)
-    others = [span for name, span in scenes if name != scene]
-    if len(others) == len(scenes) >= _MOST_SCENES:
+    if not scenes.pop(scene, None) and len(scenes) >= _MOST_SCENES:
         raise ValueError("there are 32 scenes, which is the limit; forget one first")
 
     def pieces() -> "Iterator[bytes]":
-        yield from read(path, others)
+        yield from read(path, list(scenes.values()))
         yield encode({"scene": scene})
         for light in lights:
             yield _encode(light)
@@ -78,15 +76,14 @@ def save(path: str, scene: str, lights: "Iterable[SavedLight]") -> None:
 
 def forget(path: str, scene: str) -> None:
     scenes = contents(path)
-    gone = _find(scenes, scene)
-    replace(path, read(path, [span for _, span in scenes if span not in gone]))
+    _take(scenes, scene)
+    replace(path, read(path, list(scenes.values())))
 
 
-def _find(scenes: "list[tuple[str, Span]]", scene: str) -> "list[Span]":
-    spans = [span for name, span in scenes if name == scene.lower()]
-    if not spans:
-        raise KeyError(unknown("scene", scene, [name for name, _ in scenes]))
-    return spans
+def _take(scenes: "dict[str, Span]", scene: str) -> "Span":
+    if scene.lower() not in scenes:
+        raise KeyError(unknown("scene", scene, scenes))
+    return scenes.pop(scene.lower())
 
 
 def _encode(light: SavedLight) -> bytes:
@@ -122,10 +119,13 @@ def _decode(line: bytes, remembered: "dict[bytes, Record]") -> SavedLight:
 def _parse(text: bytes) -> "Record":
     record: Record = json.loads(text)
     if "steps" in record:
-        steps = record["steps"]
-        shades = {shade: _shade(shade) for shade in {shade for shade, _ in steps}}
-        record["steps"] = steps = [shades[shade] + (parse_time(ms),) for shade, ms in steps]
-        if not any(ms for _, _, ms in steps):
+        steps, shades, cycle_ms = record["steps"], {}, 0
+        for at, (shade, time) in enumerate(steps):
+            if shade not in shades:
+                shades[shade] = _shade(shade)
+            steps[at] = shades[shade] + (parse_time(time),)
+            cycle_ms += steps[at][2]
+        if not cycle_ms:
             raise ValueError
     return record
 

@@ -9,6 +9,7 @@ It is read in blocks, because MicroPython's `readline` asks the filesystem for e
 import json
 import os
 from binascii import crc32
+from collections import OrderedDict
 
 from micropython import const
 
@@ -27,20 +28,19 @@ _ENOENT = const(2)
 _FROM_END = const(2)
 
 
-def contents(path: str) -> "list[tuple[str, Span]]":
-    """Check the whole file. Returns each scene's name, and where its lines are."""
+def contents(path: str) -> "dict[str, Span]":
+    """Check the whole file. Returns where each scene is, by its name."""
+    scenes: dict[str, Span] = OrderedDict()
     try:
         with open(path, "rb") as file:
             starts = _check(file, path)
-            scenes = []
             for span in zip(starts, starts[1:]):
                 file.seek(span[0])
-                scenes.append((json.loads(file.readline())["scene"], span))
-            return scenes
+                scenes[json.loads(file.readline())["scene"]] = span
     except OSError as error:
-        if error.args[0] == _ENOENT:
-            return []
-        raise damaged(path) from None
+        if error.args[0] != _ENOENT:
+            raise damaged(path) from None
+    return scenes
 
 
 def read(path: str, spans: "list[Span]") -> "Iterator[bytes]":
