@@ -1,5 +1,7 @@
 """The FAN5702 in units of current. A channel's code is `chip's code << 16 | duty`."""
 
+from time import ticks_diff, ticks_ms
+
 from machine import Pin
 from micropython import const
 
@@ -8,8 +10,7 @@ from .._support import absent
 from .._values.fixed import ratio, scale
 from ..chips._pwm import PwmPin, duty_grain, latch_us
 from ..chips.fan5702 import FAN5702
-from .fan5702_probes import Probes
-from .output import ON_REQUEST, TO_CHECK, TO_DARKEN, Output
+from .output import ON_REQUEST, TO_CHECK, TO_DARKEN, TO_LIGHT, Output
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 
 _STEADY = const(0xFFFF)
 _LONGEST_WALK_US = const(8505)  # of group A, from code 63 to 0
+_LONGEST_GAP_MS = const(60_000)
 _REGISTERS = const((
     ("general", 0x10), ("config", 0x20), ("cha", 0xA0),
     ("ch3", 0x30), ("ch4", 0x40), ("ch5", 0x50), ("ch6", 0x60),
@@ -62,6 +64,27 @@ class _Driver(FAN5702):
         return max(self._walk_left_us(), self._pwm.latch_us if self._pwm else 0)
 
 
+class _Backoff:
+    """When a silent chip in PWM mode may be probed: once at once, then after gaps that double.
+
+    A probe holds EN high. That mends a brown-out, but flashes a chip that has only lost its bus.
+    """
+
+    def __init__(self, gap_ms: int) -> None:
+        self._next_ms = gap_ms
+        self._gap_ms = 0
+        self._tried_at = ticks_ms()
+
+    def allows(self) -> bool:
+        # A little early, or a periodic check that comes just on time would have to pass.
+        if 0 <= ticks_diff(ticks_ms(), self._tried_at) < self._gap_ms - (self._gap_ms >> 5):
+            return False
+        self._tried_at = ticks_ms()
+        self._gap_ms = self._next_ms
+        self._next_ms = min(2 * self._next_ms, _LONGEST_GAP_MS)
+        return True
+
+
 class FAN5702Output(Output):
     def __init__(
         self,
@@ -82,7 +105,7 @@ class FAN5702Output(Output):
         self._chip_hz = pwm_hz
         self._dimmed: Channel | None = None  # group A, if EN has a PWM
         self._switched_off = False  # group A's last command
-        self._probes = Probes(1)  # a chip that has never answered is seldom lit, so it gets more
+        self._reset_probes(1)  # a chip that has never answered is seldom lit, so it gets more
 
     def take_over(self, channels: "list[Channel]", dark: bool) -> None:
         if self._dimmed in channels:
@@ -236,8 +259,12 @@ class FAN5702Output(Output):
             probed = self._chip and self.fault
             if probed or not any(channel.row[WANT] for channel in self.channels):
                 cause = TO_DARKEN
-        if not self._probes.allow(cause):
+        if not (cause in self._probes and self._probes[cause].allows()):
             raise absent("FAN5702", address)
+
+    def _reset_probes(self, gap_ms: int) -> None:
+        """Checks and commands each have their own gaps."""
+        self._probes = {TO_CHECK: _Backoff(gap_ms), TO_LIGHT: _Backoff(gap_ms)}
 
     def _rest(self) -> None:
         if self._chip:
@@ -265,7 +292,7 @@ class FAN5702Output(Output):
             self._chip.set_grouping(tuple(group_a), (3, 4) in groups, (5, 6) in groups)
             deaf = self.pwm_hz and not self._chip.pin()
             self.note = "silent while EN is low, so it has no PWM; remove pwm_hz" if deaf else None
-        self._probes = Probes(1000)
+        self._reset_probes(1000)
 
     def _stop(self) -> None:
         if self.ramp:
