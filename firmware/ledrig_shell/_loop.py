@@ -128,9 +128,8 @@ class Shell:
             now = ticks_ms()
             self._due = ticks_add(self._due, period_ms)
             wait_ms = ticks_diff(self._due, now)
-            if (
-                not 0 < wait_ms <= period_ms
-            ):  # late: leave a gap, or slow ticks would starve the input
+            # If it is late, leave a gap, or slow ticks would starve the input.
+            if not 0 < wait_ms <= period_ms:
                 self._due = ticks_add(now, period_ms)
                 wait_ms = period_ms
         return wait_ms
