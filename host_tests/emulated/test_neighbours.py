@@ -124,15 +124,18 @@ print(done % 2, *errors)
 
 GREEDY_MAIN = """
 import ledrig_shell
-held = [None] * 9000
+held = [None] * 900
 def poll(rig):
     '''Takes all of the heap once the torch is on, and gives it back when asked by a pin.'''
     if held[0] is None and not spare.value() and rig["torch"].get()["level"]:
-        try:
-            for at in range(len(held)):
-                held[at] = (at,)
-        except MemoryError:
-            pass
+        at = 0
+        for size in (4096, 256, 32, 0):
+            try:
+                while True:
+                    held[at] = bytearray(size) if size else (at,)
+                    at += 1
+            except MemoryError:
+                pass
     elif held[0] and spare.value():
         for at in range(len(held)):
             held[at] = None
@@ -154,8 +157,8 @@ def test_the_shell_outlives_a_full_heap_and_can_still_go_dark(bench, ending):
         pico.write(line)
         pico.read_until(b"out of memory", 20_000)
     keypad = watch(pico, pico.circuit.chips["keys"], lambda: pico.circuit.ma("keypad")[0])
-    pico.run(300)
-    assert sorted({round(ma) for _, ma in keypad}) == [0, 20]
+    # On a full heap MicroPython collects before it calls a large function, so ticks come seldom.
+    assert pico.wait_for(lambda: {round(ma) for _, ma in keypad} == {0, 20}, 3000)
     if ending == "ctrl-c":
         pico.write(b"\x03")
         assert b"Error" not in pico.read_until(b">>> ", 20_000)

@@ -65,7 +65,7 @@ print(serve(ticks_ms() + 300))
 def test_a_half_done_install_stops_the_program_and_keep_main_finishes_it(bench):
     files = bench.built() | MAIN
     lacking = {path: data for path, data in files.items() if path != "lib/ledrig/rig.mpy"}
-    pico = bench.bare(lacking | {_BAR: _BAR_SOURCE})
+    pico = bench.bare(lacking | {_BAR.format(package="ledrig"): _BAR_SOURCE})
     pico.mcu.gpio[15].set_input_value(True)
     pico.write(b"\x04")
     pico.read_until(b"ImportError: ledrig is half installed")

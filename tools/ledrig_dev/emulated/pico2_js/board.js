@@ -128,7 +128,8 @@ class Board {
   }
 
   note(...event) {
-    this.events.push([Math.round(this.now), ...event]);
+    // Not rounded: at 150 MHz a pulse would come out a nanosecond longer or shorter by chance.
+    this.events.push([this.now, ...event]);
   }
 
   pause(...event) {

@@ -25,5 +25,5 @@ const ORDERS = {
 
 readline.createInterface({ input: process.stdin }).on('line', (line) => {
   for (const [name, ...values] of JSON.parse(line)) ORDERS[name](...values);
-  process.stdout.write(JSON.stringify([Math.round(board.now), board.events.splice(0)]) + '\n');
+  process.stdout.write(JSON.stringify([board.now, board.events.splice(0)]) + '\n');
 });
