@@ -71,6 +71,11 @@ class Bench:
         emulated.received.clear()
         return emulated
 
+    def without_main(self, **changes):
+        """At the REPL, with the built library and board file but no rig loaded."""
+        files = {name: data for name, data in self.built(**changes).items() if name != "main.py"}
+        return self.bare(files, **changes)
+
     def close(self):
         for emulated in self._started:
             emulated.close()

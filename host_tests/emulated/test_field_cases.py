@@ -3,7 +3,6 @@
 import pytest
 
 from emulated.board import ok
-from emulated.test_neighbours import without_main
 from engine.test_field_cases import room
 from lab import cie, near
 
@@ -38,7 +37,7 @@ def test_a_dim_warm_white_keeps_its_hue(bench):
 
 
 def test_no_pulse_comes_after_tick_is_false(bench):
-    pico = without_main(bench, **changes(pwm_hz=100))
+    pico = bench.without_main(**changes(pwm_hz=100))
     pico.execute("from ledrig.rig import Rig; rig = Rig.load()")
     line, falls = pico.circuit.lines[2], []
     line.watchers.append(lambda: falls.append(pico.clock.now))
@@ -59,7 +58,7 @@ print("asleep")
 
 
 def test_effects_end_after_nine_days_and_under_a_long_flash(bench):
-    pico = without_main(bench)
+    pico = bench.without_main()
     pico.execute(LATE_CLOCK)
     pico.execute("""
 rig["torch,backlight"].set(100)

@@ -79,7 +79,7 @@ def test_a_budget_is_shared_when_the_board_compiles_the_source(bench, place):
 @pytest.mark.only_on("pico")
 def test_the_asyncio_example_of_the_manual(bench):
     source = next(text for text in examples("python.md", "python") if "asyncio" in text)
-    pico = bench.bare({name: data for name, data in bench.built().items() if name != "main.py"})
+    pico = bench.without_main()
     pico.execute(source)
     pico.run(20)
     assert pico.circuit.ma("lcd") == near([20 * cie(80)] * 3)

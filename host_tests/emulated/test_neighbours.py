@@ -8,11 +8,6 @@ from outputs.test_shared_bus import FRAME, Display
 from test_docs import examples
 
 
-def without_main(bench, **changes):
-    files = {name: data for name, data in bench.built(**changes).items() if name != "main.py"}
-    return bench.bare(files, **changes)
-
-
 @pytest.mark.parametrize(
     ("opening", "argument"),
     [
@@ -27,7 +22,7 @@ def test_a_display_on_the_same_bus_keeps_working(bench, opening, argument):
     changes = (
         {} if "Soft" in opening or bench.machine.marker != "esp32" else {"i2c__main__id": None}
     )
-    emulated = without_main(bench, **changes)
+    emulated = bench.without_main(**changes)
     bus, wiring = emulated.circuit.buses["main"], emulated.wiring["i2c"]["main"]
     bus.targets.append(display := Display())
     before = emulated.execute(f"""
@@ -56,13 +51,13 @@ rig = Rig.load({argument})
 
 @pytest.mark.only_on("pico")
 def test_the_timer_example_of_the_manual(bench):
-    pico = without_main(bench)
+    pico = bench.without_main()
     pico.execute(next(text for text in examples("sharing.md", "python") if "Timer" in text))
     assert pico.circuit.ma("lcd") == near([20 * cie(80)] * 3)
 
 
 def test_a_timer_ticks_beside_the_main_programs_commands(bench):
-    emulated = without_main(bench, budget_ma=60)
+    emulated = bench.without_main(budget_ma=60)
     emulated.execute(
         """
 import sys, time
@@ -88,7 +83,7 @@ timer.deinit()
 
 
 def test_a_timers_command_either_works_or_is_told_to_wait(bench):
-    emulated = without_main(bench, budget_ma=60)
+    emulated = bench.without_main(budget_ma=60)
     output = emulated.execute(
         """
 import sys, time
