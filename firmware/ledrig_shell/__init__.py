@@ -1,7 +1,7 @@
 """The serial shell.
 
 A chip may still be lit from before a reset, and only a whole rig can darken it. So this file
-imports the rest late, once `start` has put Ctrl-C off.
+imports the rest late, once `start` has disabled Ctrl-C.
 """
 
 import os

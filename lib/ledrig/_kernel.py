@@ -76,7 +76,7 @@ _TOUCHED = const(18)  # a chip has been, since the last pass began
 _BEHIND = const(19)  # this pass follows one that left a rise waiting
 _SHORT = const(20)  # this pass has cut a rise short
 _FREEING = const(21)  # not 0 if a further pass would have more room
-_FALLING = const(22)  # SETTLED_AT may be ahead; otherwise it is old, and means nothing
+_FALLING = const(22)  # a fall may not have shown yet; while this is 0, `tick` ignores SETTLED_AT
 BOARD_BYTES = const(4 * 23)
 
 # A light. Its function aims it at the next glide.

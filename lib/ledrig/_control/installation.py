@@ -39,8 +39,8 @@ class Lock:
     kernel's lists half linked or a frame half sent. It cannot wait, because the call that it
     interrupted goes on only when it returns. So its tick is skipped, and its command is refused.
 
-    MicroPython takes callbacks and Ctrl-C only at a jump, and there is none between the setting
-    of `held` and the block that clears it again. So it cannot be left held.
+    Ctrl-C cannot leave the lock held. MicroPython raises it only at a jump or in a call that
+    waits, and there is neither on the way into a `with` block or out of it.
     """
 
     def __init__(self) -> None:

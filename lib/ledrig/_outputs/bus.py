@@ -49,7 +49,9 @@ class Bus:
                     self._set_up(self._number)
 
     def _join(self) -> None:
-        software = _pulse(self._scl)  # with SDA high, no chip takes notice of that
+        # If SCL follows a pulse, it is a GPIO, so the program has a software bus here. The chips
+        # ignore a clock pulse that no START came before.
+        software = _pulse(self._scl)
         found = None if software else _controller_on(self._gpios[0])
         if self.given is not None:
             self.i2c = self.given
@@ -68,8 +70,10 @@ class Bus:
     def _set_up(self, number: int) -> I2C:
         """Reset a controller and give it the pins, with the settings that it has now."""
         sda, scl = self._sda, self._scl
-        # Only these calls leave the settings alone, and only its text tells them. An ESP32
-        # before 1.27 does neither, so it gets the board file's freq and the default timeout.
+        # A controller has no getters, so its settings are read from its printed form. To get
+        # the object without resetting them, an rp2 must be given no pins, and an ESP32 needs its
+        # pins or it may take the default ones. An ESP32 before 1.27 resets them in any case, and
+        # prints no timeout, so it ends up with the board file's freq.
         text = str(I2C(number) if platform == "rp2" else I2C(number, scl=scl, sda=sda))
         hz = int(text[:-1].split("freq=")[1].split(",")[0])
         _, told, timeout = text[:-1].partition("timeout=")

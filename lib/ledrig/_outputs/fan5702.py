@@ -65,7 +65,7 @@ class _Driver(FAN5702):
 
 
 class _Backoff:
-    """When a silent chip in PWM mode may be probed: once at once, then after gaps that double.
+    """When a silent chip in PWM mode may be probed: at once, and then after gaps that double.
 
     A probe holds EN high. That mends a brown-out, but flashes a chip that has only lost its bus.
     """

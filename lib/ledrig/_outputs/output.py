@@ -255,9 +255,10 @@ class Output:
         self.restart()
 
     def _release_pads(self) -> None:
-        """A pad that was held for a deep sleep ignores its pin until it is told to let go.
+        """An ESP32's pad that was held for a deep sleep keeps its level until it is released.
 
-        The level comes first, because the wake has left the pin an input, which would float.
+        Waking leaves each pin an input. So it is made an output at its dark level before the
+        release, or it would float and might light an LED.
         """
         for gpio, level in self._rest_levels:
             if gpio is not None:
@@ -277,8 +278,10 @@ class Output:
         own_us = 0
         if self.fault is None:
             try:
+                # A transfer on a stuck bus would block for the bus's timeout, which the program
+                # may have made long. So go straight to the retry, which frees the bus first.
                 if self.bus is not None and self.bus.stuck():
-                    raise OSError  # or the transfer would wait out a timeout that is not ours
+                    raise OSError
                 own_us = self._show_stale() if self.manual is None else self.manual.send()
             except OSError:
                 self._retry(self.manual.send if self.manual else self._show_stale, sending=True)

@@ -44,7 +44,7 @@ def names(path: str) -> "list[str]":
 
 
 def load(path: str, scene: str) -> "Iterator[SavedLight]":
-    """Lights that were saved with equal steps mostly get one and the same list of them."""
+    """Yield the lights of a scene. Raises KeyError if there is no such scene."""
     remembered: dict[bytes, Record] = {}
     lines = read_lines(path, _take(contents(path), scene))
     next(lines)  # the heading
@@ -100,7 +100,8 @@ def _encode(light: SavedLight) -> bytes:
 def _decode(line: bytes, remembered: "dict[bytes, Record]") -> SavedLight:
     """An effect on many lights repeats its steps in each one's line, and they are slow to parse.
 
-    So the line is cut in two before the steps, and the last few second halves are remembered.
+    So the line is cut in two before the steps. `remembered` keeps the parsed form of the last few
+    second halves, by their text.
     """
     head, cut, tail = line.partition(_STEPS)
     record = _parse(head + b"}" if cut else line)
