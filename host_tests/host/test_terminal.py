@@ -91,3 +91,24 @@ def test_the_console():
             terminal.leave("\x1d")
         finally:
             board.terminate()
+
+
+SLOW_THREADS = """
+import threading, time
+start = threading.Thread.start
+threading.Thread.start = lambda thread: (start(thread), time.sleep(0.5))
+"""
+
+
+def test_the_console_takes_the_keys_before_it_shows_a_prompt(tmp_path):
+    """Even on a busy PC, or the terminal itself would echo and edit what is typed first."""
+    (tmp_path / "sitecustomize.py").write_text(SLOW_THREADS)
+    with subprocess.Popen([*LEDRIG, "sim", "--pty"], stdout=subprocess.PIPE) as board:
+        try:
+            port = board.stdout.readline().split()[-1]
+            terminal = Terminal("console", "--port", port, PYTHONPATH=str(tmp_path))
+            terminal.expect("ledrig> ")
+            assert not termios.tcgetattr(terminal.theirs)[3] & (termios.ECHO | termios.ICANON)
+            terminal.leave("\x1d")
+        finally:
+            board.terminate()

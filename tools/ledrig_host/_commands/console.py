@@ -30,6 +30,9 @@ def run(arguments: Namespace) -> None:
     terminal.set_rx_encoding("utf-8")
     terminal.set_tx_encoding("utf-8")
     try:
+        # Miniterm does this only after it has begun to show output. Until then, the terminal
+        # itself would echo and edit whatever is typed at the prompt.
+        terminal.console.setup()
         port.write(b"\x15\r")  # for a prompt, without running what was left half typed
         terminal.start()
         terminal.join(transmit_only=True)
