@@ -12,7 +12,7 @@ from .shades import remembered, resolve
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from collections.abc import Iterator, Sequence
 
     from .._engine.light import Light, State
     from .._values.amounts import Shade, Step, Typed, Value
@@ -42,6 +42,17 @@ class Lights:
             [names] if known else [name.strip() for name in str(names).lower().split(",")]
         )
         self._everything = "all" in self._names
+
+    def __iter__(self) -> "Iterator[str]":
+        return iter([light.name for light in self._lights])
+
+    def describe(self) -> "Reply":
+        """The LEDs and the range of currents of one light. Touches no bus."""
+        from .service import describe  # noqa: PLC0415
+
+        if len(self._lights) != 1:
+            raise ValueError("these are several lights; name one")
+        return describe(self._lights[0])
 
     def set(self, value: "Typed") -> "str | None":
         with self._lock:

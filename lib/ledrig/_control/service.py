@@ -95,7 +95,7 @@ class Service:
                 reply["ma"] = [milliamps(na) for na in output.manual.currents()]
         if action is None:  # not in `info`, which would outgrow the heap of a large board
             lights = installation.lights_of(output)
-            reply["lights"] = OrderedDict([(light.name, _description(light)) for light in lights])
+            reply["lights"] = OrderedDict([(light.name, describe(light)) for light in lights])
         return reply
 
 
@@ -103,7 +103,7 @@ def _address(chip: "ChipRecord") -> str:
     return "0x%02x" % int(dict(chip.settings)["address"] or 0)
 
 
-def _description(light: "Light") -> "Reply":
+def describe(light: "Light") -> "Reply":
     description: Reply = OrderedDict([("leds", list(light.leds))])
     if light.balance:
         description["rgb"] = True
