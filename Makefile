@@ -12,7 +12,7 @@ check_device = MYPYPATH=$(VENV)/stubs/$(1):lib:firmware $(BIN)/mypy --no-site-pa
 	--custom-typeshed-dir $(VENV)/stubs/$(1) --cache-dir .mypy_cache/$(1) \
 	--exclude 'tinywire/$(2).py' lib/ledrig firmware tools/on_pico
 
-.PHONY: run panel test build deploy lint bench clean
+.PHONY: run panel test build deploy lint generate bench clean
 .SILENT:
 
 run: $(VENV)/ledrig.done
@@ -38,6 +38,10 @@ lint: $(VENV)/dev.done $(VENV)/stubs.done
 	$(BIN)/mypy tools/ledrig_host tools/ledrig_dev
 	$(call check_device,rp2,rmt)
 	$(call check_device,esp32,pio)
+
+# Run this after adding, moving or deleting a file in lib/, or changing the version.
+generate: $(VENV)/ledrig.done
+	$(BIN)/python -m ledrig_dev.generate
 
 bench: $(VENV)/dev.done $(VENV)/peers.done
 	$(BIN)/python -m ledrig_dev.bench $(VENV)/peers $(ARGS)

@@ -3,6 +3,7 @@ import os
 import sys
 import zipfile
 
+from ledrig_dev.generate import package_json
 from ledrig_host.resources import FIRMWARE, LIB, VERSION
 from tool import LEDRIG, ROOT, run
 
@@ -10,9 +11,20 @@ SOURCES = sorted(path.relative_to(LIB).as_posix() for path in LIB.rglob("*.py"))
 PACKED = {"tools/ledrig_host": "", "lib": "payload/lib", "firmware": "payload/firmware"}
 
 
-def test_package_json_lists_the_whole_library():
-    package = json.loads((ROOT / "package.json").read_text())
-    assert package == {"version": VERSION, "urls": [[name, f"lib/{name}"] for name in SOURCES]}
+def test_package_json_is_current():
+    remedy = "package.json is out of date; run `make generate` (python -m ledrig_dev.generate)"
+    assert (ROOT / "package.json").read_text() == package_json(), remedy
+
+
+def test_package_json_is_made_of_every_source_file_and_nothing_else(tmp_path):
+    for name in ("ledrig/rig.py", "ledrig/chips/new.py", "ledrig/__pycache__/rig.pyc"):
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).touch()
+    urls = [
+        ["ledrig/chips/new.py", "lib/ledrig/chips/new.py"],
+        ["ledrig/rig.py", "lib/ledrig/rig.py"],
+    ]
+    assert json.loads(package_json(tmp_path)) == {"version": VERSION, "urls": urls}
 
 
 def test_the_manifest_freezes_the_whole_library_and_the_shell():
