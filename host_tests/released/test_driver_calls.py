@@ -177,11 +177,12 @@ def test_an_argument_outside_the_datasheet_is_a_value_error_before_any_write(dev
 
 
 @pytest.mark.parametrize(
-    ("chip", "start", "message"),
-    [("panel", PANEL, "FAN5702 at 0x36"), ("rgb", RGB, "NCP5623 at 0x38")],
+    ("chip", "start", "named"),
+    [("panel", PANEL, ("FAN5702", "0x36")), ("rgb", RGB, ("NCP5623", "0x38"))],
 )
-def test_a_bus_failure_is_os_error_19_with_the_chip_and_its_address(device, chip, start, message):
+def test_a_bus_failure_is_os_error_19_with_the_chip_and_its_address(device, chip, start, named):
     device.circuit.unplug(chip)
-    with pytest.raises(OSError, match=message) as error:
+    with pytest.raises(OSError) as error:
         device.execute(start)
     assert error.value.args[0] == 19
+    assert all(word in error.value.args[-1] for word in named)

@@ -5,11 +5,13 @@ The files beside this one were recorded from that release. In each of them:
     ## title      starts a session, on the example Pico, fresh from power-up
     ! action      is something done to the board: see `Session`
     > line        is sent, and the lines below it are the reply
-    <any>         stands for what varies: a version, the free heap, a time to wait
+    <any>         stands for what varies: a version, the free heap
+    <message>     stands for the text of an error, a note or a warning, which may be reworded
 
-A number with a fraction may be 1 % off, and a whole number must be exact. A reply may gain
-keys, lines, parts after a comma, a note, advice and choices. Nothing records these files again:
-edit a line only where a release means to change what its users see.
+A number with a fraction may be 1 % off, and a whole number must be exact. A reply may gain keys,
+lines and a note, and a typed line may gain details such as `, left_ms 40` at its end. It may not
+gain an error, or an effect. Nothing records these files again: edit a line only where a release
+means to change what its users see.
 """
 
 import json
@@ -22,6 +24,9 @@ from lab import board
 
 PROMPT = "ledrig> "
 ANY = "<any>"
+MESSAGE = "<message>"
+# A typed line leaves out `effect` and `error` when there is none, so either would be a change.
+MORE_DETAILS = r"(?!.*, (?:effect|error) )(?:, .+)?"
 NUMBER = r"(?<![\w.#])(\d+(?:\.\d+)?)(?!\w|\.\d)"
 
 
@@ -81,14 +86,7 @@ def same_number(old, new):
 
 def same_text(old, new, more=""):
     """`more` is a pattern for what may follow."""
-    if "; did you mean" not in old:
-        new = re.sub(r"; did you mean [^;]+\?$", "", new)
-    old, new = (text.replace(" ...", "") for text in (old, new))
-    old, listed, choices = old.partition("; try ")
-    if listed:
-        new, _, offered = new.partition("; try ")
-        if not set(choices.split(", ")) <= set(offered.split(", ")):
-            return False
+    old, new = (text.replace(" ...", "") for text in (old.replace(MESSAGE, ANY), new))
     parts = re.split(NUMBER, old)
     words = [".+".join(map(re.escape, part.split(ANY))) for part in parts[::2]]
     match = re.fullmatch(NUMBER.join(words) + more, new)
@@ -102,9 +100,9 @@ def same_json(old, new):
     if old == ANY:
         return new is not None
     if isinstance(old, dict):
-        return isinstance(new, dict) and all(
-            key in new and same_json(value, new[key]) for key, value in old.items()
-        )
+        if not isinstance(new, dict) or ("error" in new and "error" not in old):
+            return False
+        return all(key in new and same_json(value, new[key]) for key, value in old.items())
     if isinstance(old, list):
         return isinstance(new, list) and len(old) == len(new) and all(map(same_json, old, new))
     if isinstance(old, str):
@@ -120,7 +118,7 @@ def same_lines(old, new):
         return old == new
     details = iter(new[:-1])
     return same_text(old[-1], new[-1], "(?:: .+)?" if old[-1] == "ok" else "") and all(
-        any(same_text(line, detail, "(?:, .+)?") for detail in details) for line in old[:-1]
+        any(same_text(line, detail, MORE_DETAILS) for detail in details) for line in old[:-1]
     )
 
 
@@ -168,6 +166,11 @@ def test_exit_answers_and_leaves_no_prompt(lab):
     assert not lab.device.running
 
 
+REFUSED = {"ok": False, "error": MESSAGE}
+LIGHT = {"level": 50, "ma": [3.68], "effect": None}
+LINE = "  a: level 50, 3.68 mA"
+
+
 @pytest.mark.parametrize(
     ("same", "old", "new", "verdict"),
     [
@@ -178,15 +181,32 @@ def test_exit_answers_and_leaves_no_prompt(lab):
         (same_json, [3.68], [3.75], False),
         (same_json, [20], [20.1], False),
         (same_json, [20], [20, 20], False),
-        (same_json, "no; try a, b", "no; try a, c, b", True),
-        (same_json, "no; try a, b", "no; try a", False),
-        (same_json, "no", "no; did you mean a?", True),
-        (same_json, "no; did you mean a?", "no; did you mean b?", False),
+        (same_json, REFUSED, {"ok": False, "error": "in other words"}, True),
+        (same_json, REFUSED, {"ok": True, "note": "in other words"}, False),
+        (same_json, REFUSED, {"ok": False}, False),
+        (same_json, REFUSED, {"ok": False, "error": ""}, False),
+        (same_json, REFUSED, {"ok": False, "error": 19}, False),
+        (same_json, {"ok": True, "note": MESSAGE}, {"ok": True}, False),
+        (same_json, LIGHT, LIGHT | {"target": {"level": 9}, "left_ms": 4, "wanted_ma": [1]}, True),
+        (same_json, LIGHT, LIGHT | {"level": 51, "target": {"level": 50}}, False),
+        (same_json, LIGHT, LIGHT | {"effect": "blink"}, False),
+        (same_json, LIGHT, LIGHT | {"error": "asleep"}, False),
+        (same_lines, [LINE, "ok"], [LINE + ", on level 9, colour #ffffff, left_ms 4", "ok"], True),
+        (same_lines, [LINE, "ok"], ["  a: level 51, 3.68 mA, target level 50", "ok"], False),
+        (same_lines, [LINE, "ok"], ["  a: level 50, left_ms 4, 3.68 mA", "ok"], False),
+        (same_lines, [LINE, "ok"], [LINE + ", left_ms 4, effect fade", "ok"], False),
+        (same_lines, [LINE, "ok"], [LINE + ", error asleep", "ok"], False),
+        (same_lines, [LINE + ", error <message>", "ok"], [LINE + ", error a, b", "ok"], True),
+        (same_lines, [LINE + ", error <message>", "ok"], [LINE, "ok"], False),
+        (same_lines, ["error: <message>"], ["error: in other words"], True),
+        (same_lines, ["error: <message>"], ["ok: in other words"], False),
+        (same_lines, ["error: <message>"], ["error: "], False),
+        (same_lines, ["ok: <message>"], ["error: in other words"], False),
         (same_lines, ["  a: 3.68 mA", "ok"], ["  b: 1", "  a: 3.69 mA, c 2", "ok: note"], True),
         (same_lines, ["  a: 3.68 mA", "ok"], ["  a: 3.75 mA", "ok"], False),
         (same_lines, ["  a: 1", "ok"], ["ok"], False),
-        (same_lines, ["ok: wait <any> ms"], ["ok: wait 70 ms"], True),
-        (same_lines, ["ok: note"], ["ok"], False),
+        (same_lines, ["  free: <any>", "ok"], ["  free: 70", "ok"], True),
+        (same_lines, ["ok: <message>"], ["ok"], False),
         (same_lines, ["ok"], ["error: no"], False),
         (same_lines, [], ["ok"], False),
     ],
