@@ -5,7 +5,7 @@ import random
 import pytest
 
 from lab import Lab, as_bytes, board, near, validate
-from ledrig_host._build.board import mcu_of
+from ledrig_host._device_code.access import mcu_of
 from ledrig_host.resources import BOARDS
 from ledrig_host.sim.mcu import SPECS
 from variants import CLEAN, SAVED_FORMS, mutated

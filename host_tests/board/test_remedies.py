@@ -5,7 +5,8 @@ import re
 import pytest
 
 from lab import as_bytes, board, validate
-from ledrig_host._build.board import check_data, mcu_of
+from ledrig_host._build.board import check_data
+from ledrig_host._device_code.access import mcu_of
 
 PICO_W = "Raspberry Pi Pico W with RP2040"
 

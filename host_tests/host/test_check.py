@@ -10,8 +10,8 @@ from lab import as_bytes, board
 from ledrig_host._build.board import check_board, check_data, example_boards
 from ledrig_host._build.chip_facts import CHIP_FACTS
 from ledrig_host._commands.boards import check_and_warn
+from ledrig_host._device_code.access import kinds
 from ledrig_host.cli import main
-from ledrig_host.sim.device import Device
 
 RGB = {"rgb": [1, 2, 3]}
 
@@ -62,8 +62,7 @@ def test_check_shows_pins_ranges_and_warnings(tmp_path, capsys):
 
 
 def test_every_chip_type_has_its_facts():
-    kinds = Device().load("ledrig._outputs.catalogue").KINDS
-    assert set(CHIP_FACTS) == {kind.name for kind in kinds}
+    assert set(CHIP_FACTS) == set(kinds())
 
 
 @pytest.mark.parametrize("name", example_boards())

@@ -5,7 +5,7 @@ import pytest
 from host.dict_board import Board, install
 from lab import as_bytes, board
 from ledrig_host import LedrigError
-from ledrig_host._build.board import mcu_of
+from ledrig_host._device_code.access import mcu_of
 from ledrig_host._link.remote import Identity
 
 # MICROPY_HW_MCU_NAME in MicroPython's boards, from 1.24 on. Those after a # are not among them.

@@ -1,14 +1,15 @@
 """Checks a board file with the firmware's own validator."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any
 
+from .._device_code.access import read_board
+from .._device_code.records import BoardRecord, ChipRecord
 from ..errors import LedrigError
 from ..resources import BOARDS
 from ..sim.circuit import Board
-from ..sim.device import Device
-from .currents import currents_of
+from .chip_facts import CHIP_FACTS
 from .limits import size_warnings
 from .warnings import current_warnings, pin_warnings, pwm_warnings, range_warnings
 
@@ -23,7 +24,9 @@ class CheckedBoard:
     pins: list[tuple[str, int]]
     warnings: list[str]
     range_warnings: list[str]  # nothing is at risk, so only `check` shows them
-    record: str | None  # the validator's result as source, unless a board's radio could void it
+    # The validator's result as source. It is None if the file uses a pin that a Pico W needs for
+    # its radio, because only the device can then tell whether the file is valid.
+    record: str | None
 
     @property
     def mcu(self) -> str:
@@ -58,71 +61,69 @@ def check_board(name: str | Path, machine: str = "") -> CheckedBoard:
 
 def check_data(data: bytes, machine: str = "", path: Path = Path("board.json")) -> CheckedBoard:
     """Raises the firmware's own ValueError."""
-    record = Device().load("ledrig._board.validator").validate(data, machine)
-    device = Device(mcu=record.mcu)
-    installation = device.load("ledrig._control.assembly").assemble(record)
-    facts = device.load("ledrig._board.pins")
-    kind_of = device.load("ledrig._outputs.catalogue").kind_of
-    chips = currents_of(installation)
-    lights = {name: light for chip in chips.values() for name, light in chip.lights.items()}
-    pins = facts.pin_uses(record.buses, record.chips)
-    portable = not (record.mcu.startswith("rp") and any(p in facts.RADIO_PINS for _, p in pins))
-    wiring = _wiring(record, kind_of)
-    leds = [pin for chip in record.chips for pin in facts.led_pins(chip)]
+    board = read_board(data, machine, lambda name: CHIP_FACTS[name].dimming)
+    lights = {name: light for chip in board.chips for name, light in chip.currents.lights.items()}
+    uses_radio_pin = any(gpio in board.mcu.radio_pins for _, gpio in board.pins)
     return CheckedBoard(
         path=path,
         data=data,
-        wiring=wiring,
+        wiring=_wiring(board),
         ranges_ma={name: (light.dimmest, light.brightest) for name, light in lights.items()},
         peaks_ma={name: light.peak for name, light in lights.items()},
-        pins=facts.pin_uses(record.buses, ()) + _chip_pins(wiring),
+        pins=list(_named_pins(board)),
         warnings=[
-            *pin_warnings(facts, record.mcu, pins, leds),
-            *pwm_warnings(record),
-            *current_warnings(record, chips, kind_of),
-            *size_warnings(record),
+            *pin_warnings(board),
+            *pwm_warnings(board),
+            *current_warnings(board),
+            *size_warnings(board),
         ],
-        range_warnings=list(range_warnings(record, chips)),
-        record=repr(record) if portable else None,
+        range_warnings=list(range_warnings(board)),
+        record=None if uses_radio_pin else board.source,
     )
 
 
-def mcu_of(machine: str) -> str:
-    """The MCU in MicroPython's name for a board, as the firmware will read it."""
-    return str(Device().load("ledrig._mcu").mcu(machine))
+def _named_pins(board: BoardRecord) -> Iterator[tuple[str, int]]:
+    """Each GPIO in use, under a name that no other has, such as chips.keys.data."""
+    for bus in board.buses:
+        yield f"i2c.{bus.name}.sda", bus.sda
+        yield f"i2c.{bus.name}.scl", bus.scl
+    for chip in board.chips:
+        for key, gpio in _chip_pins(chip).items():
+            yield f"chips.{chip.name}.{key}", gpio
 
 
-def _chip_pins(wiring: Board) -> list[tuple[str, int]]:
-    """Each under a name of its own, also where the file has a list."""
-    return [
-        (f"chips.{name}.{key}", gpio)
-        for name, chip in wiring["chips"].items()
-        for key, gpio in chip["pins"].items()
-    ]
+def _chip_pins(chip: ChipRecord) -> dict[str, int]:
+    """The pins that are wired, by key. Those of a list get the keys led1, led2 and so on."""
+    pins: dict[str, int] = {}
+    for key in chip.kind.pins:
+        given = chip.settings[key]
+        if isinstance(given, bytes):
+            pins |= {f"led{led}": gpio for led, gpio in enumerate(given, 1)}
+        elif isinstance(given, int):
+            pins[key] = given
+    return pins
 
 
-def _wiring(record: Any, kind_of: Any) -> Board:
-    """The firmware's records, as the simulator and the views take them."""
-    chips = {}
-    for chip in record.chips:
-        settings = dict(chip.settings)
-        pins: dict[str, int] = {}
-        for key, use in kind_of(chip.type).pins:
-            if use == "leds":
-                pins |= {f"led{led}": gpio for led, gpio in enumerate(settings[key], 1)}
-            elif settings[key] is not None:
-                pins[key] = settings[key]
-        settings |= {"type": chip.type, "budget_ua": chip.budget_ua}
-        settings["pins"] = pins
-        chips[chip.name] = settings | ({"i2c": chip.bus} if chip.bus else {})
+def _wiring(board: BoardRecord) -> Board:
+    """The board as nested dicts, which is how the simulator and the views take it."""
+    chips = {
+        chip.name: {
+            **chip.settings,
+            "type": chip.kind.name,
+            "budget_ua": chip.budget_ua,
+            "pins": _chip_pins(chip),
+            **({"i2c": chip.bus} if chip.bus else {}),
+        }
+        for chip in board.chips
+    }
     return {
-        "mcu": record.mcu,
-        "refresh_ms": record.refresh_ms,
-        "budget_ua": record.budget_ua,
-        "i2c": {bus.name: bus._asdict() for bus in record.buses},
+        "mcu": board.mcu.name,
+        "refresh_ms": board.refresh_ms,
+        "budget_ua": board.budget_ua,
+        "i2c": {bus.name: asdict(bus) for bus in board.buses},
         "chips": chips,
         "lights": {
-            light.name: light._asdict() | {"leds": list(light.leds)} for light in record.lights
+            light.name: asdict(light) | {"leds": list(light.leds)} for light in board.lights
         },
-        "groups": {name: list(members) for name, members in record.groups},
+        "groups": {name: list(members) for name, members in board.groups.items()},
     }

@@ -9,8 +9,9 @@ from pathlib import Path
 
 import mpy_cross
 
+from .._device_code.access import BUILT, built_source
 from ..errors import LedrigError
-from ..resources import FIRMWARE, LIB, VERSION
+from ..resources import FIRMWARE, LIB
 from .board import CheckedBoard
 
 ARCHITECTURES = {
@@ -21,20 +22,15 @@ ARCHITECTURES = {
     "esp32c3": "rv32imc",
 }
 PACKAGES = {"ledrig": LIB, "ledrig_shell": FIRMWARE}
-BUILT = "lib/ledrig/_board/built.mpy"
 MAIN = (FIRMWARE / "main.py").read_bytes()
 
 
 def device_files(board: CheckedBoard, architecture: str | None = None) -> dict[str, bytes]:
-    """By their paths on the device."""
+    """The content of every file to install, by its path on the device."""
     architecture = architecture or ARCHITECTURES[board.mcu]
     files = dict(compile_packages(architecture))
     # Even without a record, this tells a later install whether board.json has been edited.
-    source = (
-        "from .records import Board, BusRecord, ChipRecord, LightRecord\n"
-        f"MADE_FROM = {(VERSION, board.data)!r}\nBOARD = {board.record}\n"
-    )
-    files[BUILT] = compile_source(source, "board", architecture)
+    files[BUILT] = compile_source(built_source(board.data, board.record), "board", architecture)
     return files | {"board.json": board.data, "main.py": MAIN}
 
 

@@ -1,10 +1,12 @@
-"""Sizes that a valid board file may pass, but beyond which the shell may fail.
+"""Warns of a board file that is valid, but so large that the shell may fail on it.
 
-The heap's limits are where a Pico with 64 lights still answers `get` and `info`.
+The limits for the heap are the sizes at which a Pico with 64 lights still answers `get` and
+`info`.
 """
 
 from collections.abc import Iterator
-from typing import Any
+
+from .._device_code.records import BoardRecord
 
 _LONGEST_NAME = 64
 _MOST_GROUPS = 32
@@ -14,12 +16,12 @@ _SHOWN = 20  # characters of a name that is too long
 _HEAP = "so get and info may run out of memory"
 
 
-def size_warnings(board: Any) -> Iterator[str]:
+def size_warnings(board: BoardRecord) -> Iterator[str]:
     names = {
         "i2c": [bus.name for bus in board.buses],
         "chips": [chip.name for chip in board.chips],
         "lights": [light.name for light in board.lights],
-        "groups": [name for name, _ in board.groups],
+        "groups": list(board.groups),
     }
     for kind, listed in names.items():
         for name in listed:
@@ -28,7 +30,7 @@ def size_warnings(board: Any) -> Iterator[str]:
                     f"{kind}.{name[:_SHOWN]}...: a name of {len(name)} characters may not fit in"
                     f" a command or a reply; shorten it to {_LONGEST_NAME} or fewer"
                 )
-    members = [member for _, listed in board.groups for member in listed]
+    members = [member for listed in board.groups.values() for member in listed]
     characters = sum(len(name) for listed in (*names.values(), members) for name in listed)
     if len(board.groups) > _MOST_GROUPS:
         yield f"groups: there are {len(board.groups)}, {_HEAP}; keep {_MOST_GROUPS} or fewer"

@@ -2,8 +2,8 @@
 
 import re
 
+from .._device_code.access import mcus
 from ..errors import LedrigError
-from ..sim.device import Device
 from .chip_facts import CHIP_FACTS
 
 _PICO = re.compile(r"(?:raspberrypi|rpi)?pico(?P<two>2?)(?P<radio>w?)h?")
@@ -12,19 +12,23 @@ _OTHER_CHIP_NAMES = {"NCP5623": "NCP5623B", "LED": "GPIO"}
 
 
 def mcu_named(name: str) -> str:
-    """Takes the name of a Pico too."""
-    word, mcus = _plain(name), Device().load("ledrig._board.pins").MCUS
+    """The MCU as a board file spells it, from its own name or that of a Pico."""
+    word = _plain(name)
     if pico := _PICO.fullmatch(word):
         return "rp2350" if pico["two"] else "rp2040"
     if _RP2350.fullmatch(word):
         return "rp2350"
-    if word not in mcus:
-        raise LedrigError(f"unknown MCU {name!a}; ledrig supports only {', '.join(sorted(mcus))}")
+    if word not in mcus():
+        supported = ", ".join(sorted(mcus()))
+        raise LedrigError(f"unknown MCU {name!a}; ledrig supports only {supported}")
     return word
 
 
 def has_pico_led(name: str) -> bool:
-    """A bare rp2 is taken for a Pico. A Pico W's LED is on its radio chip."""
+    """Whether the board has an LED on a GPIO.
+
+    An RP2040 or RP2350 is assumed to be on a Pico. A Pico W's LED is on its radio chip instead.
+    """
     pico = _PICO.fullmatch(_plain(name))
     return mcu_named(name).startswith("rp") and not (pico and pico["radio"])
 

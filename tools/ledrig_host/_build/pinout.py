@@ -1,16 +1,16 @@
-"""Hands out an MCU's pins, of those that `check` has no doubt about."""
+"""Chooses an MCU's pins for a starter board file, among those that `check` does not warn of."""
 
 import json
 from collections.abc import Collection
-from typing import Any
 
+from .._device_code.records import Mcu
 from ..resources import BOARDS
-from .warnings import pin_warnings
+from .warnings import pin_doubt
 
 _EXAMPLES = {"rp2040": "pico", "rp2350": "pico2"}  # the others have their MCU's name
 _NOT_ON_MODULES = {"esp32": (20,)}  # only the ESP32-PICO-V3 has it
 PSRAM_PINS = {"esp32": (16, 17), "esp32s3": (33, 34, 35, 36, 37)}
-_RP2_BUS_1 = 2, 3  # their PWM outputs are on 18 and 19 too
+_RP2_BUS_1 = 2, 3  # this costs no PWM output, because GPIO 18 and 19 have the same two
 _RP2_PWMS = 16  # GPIO n has output n % 16, and two outputs make a slice
 
 
@@ -21,31 +21,24 @@ class Pinout:
     on the MCU's example board while they last, so that the manual's wiring mostly holds.
     """
 
-    def __init__(self, facts: Any, mcu: str) -> None:
-        """`facts` is the firmware's module of pins."""
-        limits = facts.MCUS[mcu]
-        example = json.loads((BOARDS / f"{_EXAMPLES.get(mcu, mcu)}.json").read_bytes())
+    def __init__(self, mcu: Mcu) -> None:
+        example = json.loads((BOARDS / f"{_EXAMPLES.get(mcu.name, mcu.name)}.json").read_bytes())
         bus, chips = example["i2c"]["main"], example["chips"]
         self._usual_bus = bus["sda"], bus["scl"]
         self._usual_pair = chips["boost"]["en13"], chips["boost"]["en45"]
         self._usual_pwm = (chips["panel"]["en"],)
         self._usual_plain = chips["keys"]["data"], chips["keys"]["en"]
-        self._last = PSRAM_PINS.get(mcu, ())
-        self._free = [
-            pin
-            for low, high in limits.pins
-            for pin in range(low, high + 1)
-            if not any(pin_warnings(facts, mcu, [("", pin)], []))
-            and pin not in _NOT_ON_MODULES.get(mcu, ())
-        ]
-        self._sliced = not limits.pwm
+        self._last_resort = PSRAM_PINS.get(mcu.name, ())
+        absent = _NOT_ON_MODULES.get(mcu.name, ())
+        self._free = [pin for pin in mcu.gpios if not pin_doubt(mcu, pin) and pin not in absent]
+        self._sliced = mcu.pwm_channels is None
         self._outputs: set[int] = set()  # of an rp2's PWMs, those that are taken
         self.pins = len(self._free)
-        self.pwms: int = _RP2_PWMS if self._sliced else limits.pwm[0]
-        self.buses: int = limits.buses
+        self.pwms = mcu.pwm_channels or _RP2_PWMS
+        self.buses = mcu.buses
 
     def take_bus(self, number: int) -> tuple[int, int]:
-        """Its SDA and SCL."""
+        """Returns the SDA and SCL of the hardware bus with this number."""
         if number == 0 or (number == 1 and self._sliced):
             sda, scl = _RP2_BUS_1 if number else self._usual_bus
             return self._take(sda), self._take(scl)
@@ -60,7 +53,10 @@ class Pinout:
         return self._take_output(pin & ~1), self._take_output(pin | 1)
 
     def take_pwm(self) -> int:
-        """All of these must have one frequency. Alone on its slice, a pin can be retuned."""
+        """A PWM pin. On an rp2 it may share a slice, and so a frequency, with another of these.
+
+        An unused slice is preferred, because the pin's frequency can then be changed freely.
+        """
         if not self._sliced:
             return self._take_best(self._usual_pwm)
         pins = [p for p in self._best_first(self._usual_pwm) if p % _RP2_PWMS not in self._outputs]
@@ -70,8 +66,10 @@ class Pinout:
         return self._take_best(self._usual_plain)
 
     def _best_first(self, usual: Collection[int]) -> list[int]:
-        spoken_for = self._usual_bus + self._usual_pair + self._usual_pwm + self._usual_plain
-        return sorted(self._free, key=lambda p: (p in self._last, p not in usual, p in spoken_for))
+        kept_for_a_use = self._usual_bus + self._usual_pair + self._usual_pwm + self._usual_plain
+        return sorted(
+            self._free, key=lambda p: (p in self._last_resort, p not in usual, p in kept_for_a_use)
+        )
 
     def _idle_outputs(self, pin: int) -> int:
         return len({pin % _RP2_PWMS, pin % _RP2_PWMS ^ 1} - self._outputs)

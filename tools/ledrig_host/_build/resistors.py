@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import eseries
 
-from ..sim.device import Device
+from .._device_code.access import kinds
 from .board import check_data
 from .chip_facts import CHIP_FACTS
 from .starter import starter
@@ -24,9 +24,8 @@ class Resistor:
 
 def rset_limits(chip: str) -> tuple[int, int] | None:
     """The ohms within which the chip has its whole range, if it has an Rset."""
-    for key, _, allowed in Device().load("ledrig._outputs.catalogue").kind_of(chip).numbers:
-        if key == "rset":
-            return max(allowed[0], CHIP_FACTS[chip].full_range_rset), allowed[1]
+    if allowed := kinds()[chip].allowed.get("rset"):
+        return max(int(allowed[0]), CHIP_FACTS[chip].full_range_rset), int(allowed[1])
     return None
 
 
@@ -35,7 +34,10 @@ def standard_values(series: str, limits: tuple[int, int]) -> list[int]:
 
 
 def brightest_within(chip: str, values: list[int], ma: float) -> Resistor | None:
-    """`values` rise, and are within `rset_limits`, so their currents fall."""
+    """The smallest of the values that keeps an LED's top current within `ma`.
+
+    `values` must rise and lie within `rset_limits`. Their currents then fall, as the search needs.
+    """
     at = bisect_left(values, True, key=lambda ohms: fitted(chip, ohms).top_ma <= ma)
     return fitted(chip, values[at]) if at < len(values) else None
 

@@ -5,8 +5,9 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from .._device_code.access import kinds, mcus
+from .._device_code.records import Kind
 from ..errors import LedrigError
-from ..sim.device import Device
 from .pinout import Pinout
 from .starter_chips import STARTER_CHIPS
 
@@ -26,14 +27,12 @@ class _Need:
 
 
 def starter(mcu: str, types: Sequence[str]) -> Document:
-    device = Device()
-    kind_of = device.load("ledrig._outputs.catalogue").kind_of
-    pinout = Pinout(device.load("ledrig._board.pins"), mcu)
-    kinds = [kind_of(name) for name in types]
-    document = _unwired(mcu, kinds)
+    pinout = Pinout(mcus()[mcu])
+    chosen = [kinds()[name] for name in types]
+    document = _unwired(mcu, chosen)
     entries = list(document["chips"].values())
     for tied in _SAVINGS:
-        needs = [_need(entry, kind, tied) for entry, kind in zip(entries, kinds, strict=True)]
+        needs = [_need(entry, kind, tied) for entry, kind in zip(entries, chosen, strict=True)]
         if not (shortage := _shortage(pinout, needs, len(document["i2c"]))):
             _wire(pinout, needs, list(document["i2c"].values()))
             return document
@@ -43,15 +42,15 @@ def starter(mcu: str, types: Sequence[str]) -> Document:
 def pico_led_starter(mcu: str) -> Document:
     document = starter(mcu, ["GPIO"])
     (chip,) = document["chips"].values()
-    chip["pins"] = [Device().load("ledrig._board.pins").PICO_LED]
+    chip["pins"] = [mcus()[mcu].pico_led]
     return document
 
 
-def _unwired(mcu: str, kinds: list[Any]) -> Document:
+def _unwired(mcu: str, chosen: list[Kind]) -> Document:
     document: Document = {"mcu": mcu, "i2c": {}, "chips": {}, "lights": {}}
     names: Counter[str] = Counter()
     addresses: Counter[int] = Counter()
-    for kind in kinds:
+    for kind in chosen:
         chip = STARTER_CHIPS[kind.name]
         names[chip.name] += 1
         suffix = str(names[chip.name]) if names[chip.name] > 1 else ""
@@ -65,8 +64,8 @@ def _unwired(mcu: str, kinds: list[Any]) -> Document:
     return document
 
 
-def _need(entry: dict[str, Any], kind: Any, tied: Collection[str]) -> _Need:
-    pins = [(key, use) for key, use in kind.pins if key != "en" or kind.name not in tied]
+def _need(entry: dict[str, Any], kind: Kind, tied: Collection[str]) -> _Need:
+    pins = [(key, use) for key, use in kind.pins.items() if key != "en" or kind.name not in tied]
     pwms = [key for key, use in pins if use in ("pwm", "leds")]
     return _Need(entry, pwms, [key for key, _ in pins if key not in pwms])
 

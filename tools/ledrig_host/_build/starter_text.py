@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from ..sim.device import Device
+from .._device_code.access import mcus
 from .board import check_data
 from .pinout import PSRAM_PINS
 from .starter import Document
@@ -44,11 +44,11 @@ def _buses(document: Document) -> Iterator[Entry]:
 
 
 def _chips(document: Document) -> Iterator[Entry]:
-    pico_led = Device().load("ledrig._board.pins").PICO_LED
+    pico_led = mcus()[document["mcu"]].pico_led
     for name, entry in document["chips"].items():
         chip = STARTER_CHIPS[entry["type"]]
         comment = chip.advice
-        if document["mcu"].startswith("rp") and entry.get("pins") == [pico_led]:
+        if entry.get("pins") == [pico_led]:
             comment = tuple(line.format(pico_led) for line in _OWN_LED)
         if chip.en_tied_to and "en" not in entry:
             comment += (f"The MCU is short of pins or PWMs, so tie EN to {chip.en_tied_to}.",)

@@ -1,7 +1,7 @@
 """Whether a board file can run on the MCU and the MicroPython that a board reports."""
 
+from .._device_code.access import check_pwm, check_support, mcu_of
 from ..errors import LedrigError
-from ..sim.device import Device
 from .board import CheckedBoard, check_board
 
 _MPY_FORMAT = 0x306  # 6.3, with the minor version in the high byte
@@ -21,19 +21,19 @@ def check_target(board: CheckedBoard, machine: str, version: tuple[int, ...], mp
 
 
 def check_machine(board: CheckedBoard, machine: str, version: tuple[int, ...]) -> None:
-    """The rules are the firmware's own."""
+    """Refuses, before anything is written, what the firmware would refuse at its start."""
     major, minor, patch = version
-    rules = Device(mcu=board.mcu, version=(major, minor, patch)).load("ledrig._mcu")
     try:
-        # Without a name, it is so old that its version is refused.
-        rules.check_support(machine or board.mcu)
-        if (mcu := rules.mcu(machine or "unnamed")) != board.mcu:
+        # A MicroPython that gives no name for its board is so old that its version is refused.
+        check_support(machine or board.mcu, (major, minor, patch))
+        if (mcu := mcu_of(machine or "unnamed")) != board.mcu:
             raise LedrigError(
                 f"{board.path.name} is for an {board.mcu}, but this is an {mcu};"
                 " use its board file"
             )
         for name, chip in board.wiring["chips"].items():
-            rules.check_pwm(chip.get("pwm_hz") or 0, f"{board.path}: chips.{name}.")
+            place = f"{board.path}: chips.{name}."
+            check_pwm(mcu, (major, minor, patch), chip.get("pwm_hz") or 0, place)
     except ValueError as error:
         raise LedrigError(str(error)) from None
     check_board(board.path, machine)

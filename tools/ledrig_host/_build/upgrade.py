@@ -4,7 +4,8 @@ import itertools
 from collections.abc import Callable, Collection
 from hashlib import sha256
 
-from .compiler import BUILT, MAIN, PACKAGES
+from .._device_code.access import BUILT
+from .compiler import MAIN, PACKAGES
 
 OUR_FOLDERS = tuple(f"lib/{package}/" for package in PACKAGES)
 # The SHA-256 of each release's main.py, with LF line ends. A release that changes it adds a row.

@@ -2,125 +2,128 @@
 
 from collections.abc import Iterator
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
-from typing import Any
 
+from .._device_code.records import BoardRecord, ChipRecord, LightCurrents, Mcu
 from .chip_facts import CHIP_FACTS
-from .currents import ChipCurrents, LightCurrents
 
 _PICO_GPIOS = 30
 _LEAST_ESP32_HZ = 200
 _ROUNDING = 1.001  # a max_ma that was copied from four printed digits is no excess
 
 
-def pin_warnings(
-    facts: Any, mcu: str, pins: list[tuple[str, int]], leds: list[int]
-) -> Iterator[str]:
-    """`facts` is the firmware's module of pins, and `leds` are the GPIOs that have an LED."""
-    for place, pin in pins:
-        if pin == facts.PICO_LED and pin in leds:
-            continue  # what that pin is for; a board with a radio refuses it
-        if pin in facts.MCUS[mcu].strapping:
-            doubt = "is read at reset, and may stop the boot; use another pin"
-        elif mcu.startswith("rp") and pin in facts.RADIO_PINS:
-            doubt = "is not free on a Pico, and refused on a Pico W; use 0 to 22 or 26 to 28"
-        elif mcu.startswith("rp") and pin >= _PICO_GPIOS:
-            doubt = "is only on an RP2350B, not on a Pico 2; there use 0 to 22 or 26 to 28"
-        else:
-            continue
-        yield f"{place}: GPIO {pin} {doubt}"
+def pin_warnings(board: BoardRecord) -> Iterator[str]:
+    for place, pin in board.pins:
+        if pin == board.mcu.pico_led and pin in board.led_pins:
+            continue  # this is the Pico's own LED, and a Pico W refuses the file by itself
+        if doubt := pin_doubt(board.mcu, pin):
+            yield f"{place}: GPIO {pin} {doubt}"
 
 
-def pwm_warnings(board: Any) -> Iterator[str]:
+def pin_doubt(mcu: Mcu, pin: int) -> str | None:
+    """Why a pin that the firmware accepts is better avoided, if it is."""
+    if pin in mcu.strapping_pins:
+        return "is read at reset, and may stop the boot; use another pin"
+    if pin in mcu.radio_pins:
+        return "is not free on a Pico, and refused on a Pico W; use 0 to 22 or 26 to 28"
+    if mcu.name.startswith("rp") and pin >= _PICO_GPIOS:
+        return "is only on an RP2350B, not on a Pico 2; there use 0 to 22 or 26 to 28"
+    return None
+
+
+def pwm_warnings(board: BoardRecord) -> Iterator[str]:
     """On a classic ESP32, a duty write may wait with interrupts off until the last has latched."""
     for chip in board.chips:
-        hz = dict(chip.settings).get("pwm_hz")
-        if board.mcu == "esp32" and hz and hz < _LEAST_ESP32_HZ:
+        hz = chip.number("pwm_hz")
+        if board.mcu.name == "esp32" and hz and hz < _LEAST_ESP32_HZ:
             yield (
                 f"chips.{chip.name}.pwm_hz: at {hz} Hz, each change of level may stall an esp32"
                 f" for a PWM period or more; raise it to {_LEAST_ESP32_HZ} or more"
             )
 
 
-def current_warnings(board: Any, chips: dict[str, ChipCurrents], kind_of: Any) -> Iterator[str]:
+def current_warnings(board: BoardRecord) -> Iterator[str]:
     """Where a current can pass a limit, or is scaled to stay within one."""
     board_ma = 0.0
     for chip in board.chips:
-        currents = chips[chip.name]
-        for name, light in currents.lights.items():
+        for name, light in chip.currents.lights.items():
             if light.peak > light.limit * _ROUNDING:
                 yield (
                     f"lights.{name}: pulses reach {light.peak:.4g} mA, since max_ma"
                     f" {light.limit:g} limits only the average;"
-                    f" {_lower_peak(chip, kind_of(chip.type), currents, light)}"
+                    f" {_lower_peak(chip, light)}"
                 )
-        yield from _total_warnings(chip, currents)
-        board_ma += min(_white_ma(currents), chip.budget_ua / 1000)
+        yield from _total_warnings(chip)
+        board_ma += min(_white_ma(chip), chip.budget_ua / 1000)
     if board.budget_ua and board_ma > board.budget_ua / 1000:
         yield _scaled("budget_ma", board_ma, board.budget_ua)
 
 
-def range_warnings(board: Any, chips: dict[str, ChipCurrents]) -> Iterator[str]:
+def range_warnings(board: BoardRecord) -> Iterator[str]:
     """Where range or accuracy is lost, and nothing is at risk."""
     for chip in board.chips:
-        facts, currents = CHIP_FACTS[chip.type], chips[chip.name]
-        rset = dict(chip.settings).get("rset", 0)
+        facts, currents = CHIP_FACTS[chip.kind.name], chip.currents
+        rset = chip.number("rset")
         if rset < facts.full_range_rset:
-            better = max(facts.full_range_rset, _least_rset(chip, currents))
+            better = max(facts.full_range_rset, _least_rset(chip))
             yield (
                 f"chips.{chip.name}.rset: at {rset / 1000:g}k the top step is too high to use,"
-                f" which halves the range and leaves {currents.steps[-1]:.4g} mA;"
+                f" which halves the range and leaves {currents.steady_ma[-1]:.4g} mA;"
                 f" raise rset to {_kilohms(better)} or more"
             )
         for name, light in currents.lights.items():
             if light.dimmest < facts.least_ma:
-                step = min(ma for ma in currents.steps if ma >= facts.least_ma)
+                step = min(ma for ma in currents.steady_ma if ma >= facts.least_ma)
                 remedy = f"give it min_ma {_milliamps(step)}"
                 yield (
                     f"lights.{name}: its dimmest, {light.dimmest:.3g} mA, is below the"
-                    f" {facts.least_ma:g} mA that a {chip.type} is specified for, and may be"
+                    f" {facts.least_ma:g} mA that a {chip.kind.name} is specified for, and may be"
                     f" uneven; {remedy}{', and raise max_ma' if step > light.limit else ''}"
                 )
 
 
-def _lower_peak(chip: Any, kind: Any, currents: ChipCurrents, light: LightCurrents) -> str:
-    lower = [ma for ma in currents.steps if ma <= light.limit]
-    if lower and CHIP_FACTS[chip.type].shared_step and len(currents.lights) > 1:
+def _lower_peak(chip: ChipRecord, light: LightCurrents) -> str:
+    currents, allowed = chip.currents, chip.kind.allowed
+    lower = [ma for ma in currents.steady_ma if ma <= light.limit]
+    if lower and CHIP_FACTS[chip.kind.name].dimming.shared_current and len(currents.lights) > 1:
         return f"give every light of {chip.name} a max_ma of {_milliamps(lower[-1])} or less"
     if lower:
         return f"lower max_ma to {_milliamps(lower[-1])}"
-    if any(key == "ma" and light.limit >= allowed[0] for key, _, allowed in kind.numbers):
+    if "ma" in allowed and light.limit >= allowed["ma"][0]:
         apart = " in a chip of its own" if len(currents.lights) > 1 else ""
         return f"fit resistors for {light.limit:g} mA, give that as ma{apart}, and remove max_ma"
-    rset = dict(chip.settings).get("rset", 0) * currents.steps[0] / light.limit
-    if any(key == "rset" and rset <= allowed[1] for key, _, allowed in kind.numbers):
-        instead = ", and remove max_ma" if len(currents.steps) == 1 else ""
+    rset = chip.number("rset") * currents.steady_ma[0] / light.limit
+    if "rset" in allowed and rset <= allowed["rset"][1]:
+        instead = ", and remove max_ma" if len(currents.steady_ma) == 1 else ""
         return f"raise rset to {_kilohms(rset)} or more{instead}"
     return f"if its LEDs can take that, raise max_ma to {_milliamps(light.peak)}"
 
 
-def _total_warnings(chip: Any, currents: ChipCurrents) -> Iterator[str]:
-    guaranteed = CHIP_FACTS[chip.type].guaranteed_ma
-    peak_ma = sum(light.peak * light.leds for light in currents.lights.values())
+def _total_warnings(chip: ChipRecord) -> Iterator[str]:
+    guaranteed = CHIP_FACTS[chip.kind.name].guaranteed_ma
+    peak_ma = sum(light.peak * light.leds for light in chip.currents.lights.values())
     if guaranteed and round(peak_ma, 3) > guaranteed:
         yield (
             f"chips.{chip.name}: its LEDs peak at {peak_ma:.4g} mA together, only"
             f" {guaranteed:g} mA is guaranteed, and PWM does not lower a peak;"
-            f" raise rset to {_kilohms(_least_rset(chip, currents))} or more"
+            f" raise rset to {_kilohms(_least_rset(chip))} or more"
         )
         if chip.budget_ua >= guaranteed * 1000:
             return  # that remedy ends the scaling too
-    if _white_ma(currents) > chip.budget_ua / 1000:
-        yield _scaled(f"chips.{chip.name}", _white_ma(currents), chip.budget_ua)
+    if _white_ma(chip) > chip.budget_ua / 1000:
+        yield _scaled(f"chips.{chip.name}", _white_ma(chip), chip.budget_ua)
 
 
-def _least_rset(chip: Any, currents: ChipCurrents) -> float:
+def _least_rset(chip: ChipRecord) -> float:
     """The Rset at which all fitted LEDs together stay within the guarantee."""
-    facts, leds = CHIP_FACTS[chip.type], sum(light.leds for light in currents.lights.values())
+    facts, leds = (
+        CHIP_FACTS[chip.kind.name],
+        sum(light.leds for light in chip.currents.lights.values()),
+    )
     return 1000 * facts.rset_volts * leds / facts.guaranteed_ma if facts.guaranteed_ma else 0
 
 
-def _white_ma(currents: ChipCurrents) -> float:
-    return round(sum(light.white for light in currents.lights.values()), 6)
+def _white_ma(chip: ChipRecord) -> float:
+    return round(sum(light.white for light in chip.currents.lights.values()), 6)
 
 
 def _scaled(place: str, ma: float, budget_ua: int) -> str:

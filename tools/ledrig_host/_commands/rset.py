@@ -6,8 +6,8 @@ from math import ceil
 from .._build.chip_facts import CHIP_FACTS
 from .._build.part_names import chip_named
 from .._build.resistors import SERIES, brightest_within, fitted, rset_limits, standard_values
+from .._device_code.access import parse_ma
 from ..errors import LedrigError
-from ..sim.device import Device
 
 _INSTEAD = {
     "FAN5702": "a FAN5702 has no Rset; set its top current by full_scale_ma in the board file",
@@ -47,16 +47,11 @@ def run(arguments: Namespace) -> None:
 
 
 def _milliamps(text: str) -> float:
-    """As the shell reads a current. A bare number is in mA."""
+    """Reads a current as the shell does, except that a bare number is in mA."""
     word = "".join(text.split())
-    parse_value = Device().load("ledrig._values.amounts").parse_value
-    try:
-        colour, _, na = parse_value(word + "mA" if word[-1:].isdigit() else word)
-    except ValueError:
-        colour, na = None, 0
-    if colour or not na or len(word) > 30:
+    if len(word) > 30 or not (ma := parse_ma(word + "mA" if word[-1:].isdigit() else word)):
         raise LedrigError(f"{text[:40]!a} is not a current above 0; write it like 20mA or 7.5mA")
-    return float(na / 1e6)
+    return ma
 
 
 def _check_range(chip: str, limits: tuple[int, int], ma: float) -> None:

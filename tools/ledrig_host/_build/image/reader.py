@@ -2,8 +2,9 @@
 
 from pathlib import Path
 
+from ..._device_code.access import mcu_of
 from ...errors import LedrigError
-from ..board import CheckedBoard, mcu_of
+from ..board import CheckedBoard
 from ..target import check_machine
 from . import esp_idf, uf2
 from .base import DOWNLOADS, Base, damaged, foreign

@@ -1,0 +1,145 @@
+"""Every call from the host into the firmware's private modules.
+
+The firmware's objects have no types on the host, so none of them leaves this package: each is
+copied, field by field, into a record. A function that checks something raises the firmware's own
+ValueError.
+"""
+
+from collections.abc import Callable, Mapping
+from functools import cache
+from typing import Any
+
+from ..resources import VERSION
+from ..sim.device import Device
+from ..sim.mcu import Version
+from .currents import chip_currents
+from .records import BoardRecord, BusRecord, ChipRecord, Dimming, Kind, LightRecord, Mcu
+
+_AMOUNTS = "ledrig._values.amounts"
+_ASSEMBLY = "ledrig._control.assembly"
+_CATALOGUE = "ledrig._outputs.catalogue"
+_MCU = "ledrig._mcu"
+_PINS = "ledrig._board.pins"
+_VALIDATOR = "ledrig._board.validator"
+
+# Where the firmware looks for `built_source`. If this changes, add the old path to those that
+# _build/upgrade.py knows, so that it still recognises the board files of earlier installs.
+BUILT = "lib/ledrig/_board/built.mpy"
+
+
+@cache
+def kinds() -> Mapping[str, Kind]:
+    """The chip types that the firmware knows, by name."""
+    return {
+        kind.name: Kind(
+            name=kind.name,
+            address=kind.address,
+            default_budget_ma=kind.total_ma[0],
+            led_groups=kind.outputs,
+            pins=dict(kind.pins),
+            allowed={key: allowed for key, _, allowed in kind.numbers},
+        )
+        for kind in Device().load(_CATALOGUE).KINDS
+    }
+
+
+@cache
+def mcus() -> Mapping[str, Mcu]:
+    """The MCUs that the firmware supports, by their names in a board file."""
+    pins = Device().load(_PINS)
+    return {
+        name: Mcu(
+            name=name,
+            gpios=tuple(gpio for low, high in mcu.pins for gpio in range(low, high + 1)),
+            strapping_pins=mcu.strapping,
+            radio_pins=pins.RADIO_PINS if name.startswith("rp") else (),
+            pico_led=pins.PICO_LED if name.startswith("rp") else None,
+            buses=mcu.buses,
+            pwm_channels=mcu.pwm[0] if mcu.pwm else None,
+        )
+        for name, mcu in pins.MCUS.items()
+    }
+
+
+def read_board(data: bytes, machine: str, dimming_of: Callable[[str], Dimming]) -> BoardRecord:
+    """Validates a board file, and builds its lights to find their currents.
+
+    `machine` is MicroPython's name for the board that will run it, or "" if that is not known.
+    `dimming_of` is asked about each chip type in the file.
+    """
+    board = Device().load(_VALIDATOR).validate(data, machine)
+    device = Device(mcu=board.mcu)
+    installation = device.load(_ASSEMBLY).assemble(board)
+    pins = device.load(_PINS)
+    return BoardRecord(
+        mcu=mcus()[board.mcu],
+        refresh_ms=board.refresh_ms,
+        budget_ua=board.budget_ua,
+        buses=[BusRecord(bus.name, bus.id, bus.sda, bus.scl, bus.freq) for bus in board.buses],
+        chips=[_chip(chip, board, installation, dimming_of(chip.type)) for chip in board.chips],
+        lights=[_light(light) for light in board.lights],
+        groups=dict(board.groups),
+        pins=pins.pin_uses(board.buses, board.chips),
+        led_pins=[gpio for chip in board.chips for gpio in pins.led_pins(chip)],
+        source=repr(board),
+    )
+
+
+def built_source(data: bytes, record: str | None) -> str:
+    """The module that spares the device the validation of this board file.
+
+    `record` is the `source` of the file's BoardRecord. With None, the device validates it anyway.
+    """
+    return (
+        "from .records import Board, BusRecord, ChipRecord, LightRecord\n"
+        f"MADE_FROM = {(VERSION, data)!r}\nBOARD = {record}\n"
+    )
+
+
+def mcu_of(machine: str) -> str:
+    """The MCU in MicroPython's name for a board, as the firmware will read it."""
+    return str(Device().load(_MCU).mcu(machine))
+
+
+def check_support(machine: str, version: Version) -> None:
+    """Refuses an MCU or a version of MicroPython on which the firmware does not run."""
+    Device(version=version).load(_MCU).check_support(machine)
+
+
+def check_pwm(mcu: str, version: Version, hz: int, place: str) -> None:
+    """Refuses a PWM frequency that this MicroPython cannot give. `place` starts the message."""
+    Device(mcu=mcu, version=version).load(_MCU).check_pwm(hz, place)
+
+
+def parse_ma(word: str) -> float | None:
+    """A current such as 20mA, as the shell reads it. None if it is anything else, or is 0."""
+    try:
+        colour, _, na = Device().load(_AMOUNTS).parse_value(word)
+    except ValueError:
+        return None
+    return float(na / 1e6) if na and not colour else None
+
+
+def _chip(chip: Any, board: Any, installation: Any, dimming: Dimming) -> ChipRecord:
+    tightest_budget_ua = min(chip.budget_ua, board.budget_ua or chip.budget_ua)
+    return ChipRecord(
+        name=chip.name,
+        kind=kinds()[chip.type],
+        budget_ua=chip.budget_ua,
+        bus=chip.bus,
+        settings=dict(chip.settings),
+        currents=chip_currents(installation, chip.name, tightest_budget_ua, dimming),
+    )
+
+
+def _light(light: Any) -> LightRecord:
+    return LightRecord(
+        name=light.name,
+        chip=light.chip,
+        leds=light.leds,
+        groups=light.groups,
+        balance=light.balance,
+        min_na=light.min_na,
+        max_na=light.max_na,
+        linear=light.linear,
+    )
