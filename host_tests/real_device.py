@@ -11,7 +11,8 @@ from pathlib import Path
 import pytest
 from greenlet import greenlet
 
-from ledrig_host._build.compiler import MAIN, compile_packages
+from ledrig_host._build.board import check_data
+from ledrig_host._build.compiler import MAIN, compile_packages, device_files
 from ledrig_host._build.tree import write_tree
 from ledrig_host.sim.device import Device
 from ledrig_host.sim.fakes.pio_assembler import MNEMONICS, OPERANDS, assemble
@@ -24,6 +25,7 @@ needs_micropython = pytest.mark.skipif(
 # With 8-byte words the firmware takes nearly twice its heap on a board, so this stands for about
 # 145 KB there: less than the 160 KB of a plain ESP32, the smallest.
 HEAP = "heapsize=270K"
+PICO_HEAP = "heapsize=460K"  # as many words as a Pico has
 
 
 @cache
@@ -31,15 +33,24 @@ def _shared_folder():
     return tempfile.TemporaryDirectory()
 
 
-def make_tree(board_data):
+def make_tree(board_data, main=MAIN):
+    return _written(compile_packages("x64") | {"main.py": main, "board.json": board_data})
+
+
+def make_deployed_tree(board_data):
+    """With the validator's result stored, as `ledrig deploy` leaves it."""
+    return _written(device_files(check_data(board_data), "x64"))
+
+
+def _written(files):
     tree = Path(tempfile.mkdtemp(dir=_shared_folder().name))
-    write_tree(compile_packages("x64") | {"main.py": MAIN, "board.json": board_data}, tree)
+    write_tree(files, tree)
     return tree
 
 
-def run_script(name, tree, *arguments):
+def run_script(name, tree, *arguments, heap=HEAP):
     """Run one of real/scripts on hardware that does nothing, and return what it prints."""
-    command = [MICROPYTHON, "-X", HEAP, SCRIPTS / name, tree, *map(str, arguments)]
+    command = [MICROPYTHON, "-X", heap, SCRIPTS / name, tree, *map(str, arguments)]
     result = subprocess.run(command, capture_output=True, text=True, check=False)
     assert result.returncode == 0, result.stdout + result.stderr
     return json.loads(result.stdout)
@@ -49,8 +60,8 @@ class RealDevice(Device):
     heap = HEAP
     _process = None
 
-    def boot(self):
-        self.tree = make_tree(self.flash.read("board.json"))
+    def boot(self, main=None):
+        self.tree = make_tree(self.flash.read("board.json"), main.encode() if main else MAIN)
         self._main = greenlet(self._serve)
         self.run(0)
 
