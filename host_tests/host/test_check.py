@@ -8,9 +8,7 @@ import pytest
 from datasheets import FAN5702_MA
 from lab import as_bytes, board
 from ledrig_host._build.board import check_board, check_data, example_boards
-from ledrig_host._build.chip_facts import CHIP_FACTS
 from ledrig_host._commands.boards import check_and_warn
-from ledrig_host._device_code.access import kinds
 from ledrig_host.cli import main
 
 RGB = {"rgb": [1, 2, 3]}
@@ -59,10 +57,6 @@ def test_check_shows_pins_ranges_and_warnings(tmp_path, capsys):
         assert text in output
     assert "0.025 to 4.924 mA per LED, peak 4.924 mA" in output
     assert "warning: lights.keypad: its dimmest" in output
-
-
-def test_every_chip_type_has_its_facts():
-    assert set(CHIP_FACTS) == set(kinds())
 
 
 @pytest.mark.parametrize("name", example_boards())

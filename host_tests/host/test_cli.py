@@ -14,7 +14,7 @@ LIBRARIES = {
     "check": {"greenlet"},
     "build": {"greenlet", "mpy_cross"},
     "deploy": {"greenlet", "mpy_cross", "mpremote", "rich"},
-    "selftest": set(),
+    "selftest": {"greenlet"},  # it reads the chips' addresses and LED groups from the firmware
     "image": {"greenlet", "mpy_cross", "rich"},
     "send": set(),
     "console": set(),

@@ -7,7 +7,7 @@ import shlex
 import pytest
 
 from ledrig_host._build.board import check_data
-from ledrig_host._build.chip_facts import CHIP_FACTS
+from ledrig_host._chips.known import chip_types
 from ledrig_host.cli import main
 from tool import failure, ledrig
 
@@ -61,7 +61,7 @@ def assert_works(make_lab, data, chips):
 
 
 def test_every_type_is_tried():
-    assert set(LEDS) == set(CHIP_FACTS)
+    assert set(LEDS) == set(chip_types()), "add the new type to LEDS, and its pins to `fits`"
 
 
 @pytest.mark.parametrize("mcu", ROOM)

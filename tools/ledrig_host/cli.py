@@ -51,7 +51,7 @@ def main(argv: Sequence[str] | None = None) -> None:
 
 def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
     words = list(sys.argv[1:] if argv is None else argv)
-    # The step of `send dim lcd -10%` would pass for an option, but not with a space before it.
+    # The change in `send dim lcd -10%` would pass for an option, but not with a space before it.
     return _parser().parse_args([re.sub(r"^(-[\d.]+%)$", r" \1", word) for word in words])
 
 

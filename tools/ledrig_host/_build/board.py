@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
+from .._chips.known import chip_types
 from .._device_code.access import read_board
 from .._device_code.records import BoardRecord, ChipRecord
 from ..errors import LedrigError
 from ..resources import BOARDS
 from ..sim.circuit import Board
-from .chip_facts import CHIP_FACTS
 from .limits import size_warnings
 from .warnings import current_warnings, pin_warnings, pwm_warnings, range_warnings
 
@@ -61,7 +61,7 @@ def check_board(name: str | Path, machine: str = "") -> CheckedBoard:
 
 def check_data(data: bytes, machine: str = "", path: Path = Path("board.json")) -> CheckedBoard:
     """Raises the firmware's own ValueError."""
-    board = read_board(data, machine, lambda name: CHIP_FACTS[name].dimming)
+    board = read_board(data, machine, lambda name: chip_types()[name].dimming)
     lights = {name: light for chip in board.chips for name, light in chip.currents.lights.items()}
     uses_radio_pin = any(gpio in board.mcu.radio_pins for _, gpio in board.pins)
     return CheckedBoard(

@@ -2,13 +2,12 @@
 
 import re
 
+from .._chips.known import chip_types
 from .._device_code.access import mcus
 from ..errors import LedrigError
-from .chip_facts import CHIP_FACTS
 
 _PICO = re.compile(r"(?:raspberrypi|rpi)?pico(?P<two>2?)(?P<radio>w?)h?")
 _RP2350 = re.compile(r"rp235[04][ab]?")
-_OTHER_CHIP_NAMES = {"NCP5623": "NCP5623B", "LED": "GPIO"}
 
 
 def mcu_named(name: str) -> str:
@@ -35,10 +34,12 @@ def has_pico_led(name: str) -> bool:
 
 def chip_named(name: str) -> str:
     word = _plain(name).upper()
-    word = _OTHER_CHIP_NAMES.get(word, word)
-    if word not in CHIP_FACTS:
-        raise LedrigError(f"unknown chip {name!a}; ledrig supports only {', '.join(CHIP_FACTS)}")
-    return word
+    for known, chip in chip_types().items():
+        if word == known:
+            return known
+        if word in chip.aliases:
+            return chip.names[0]
+    raise LedrigError(f"unknown chip {name!a}; ledrig supports only {', '.join(chip_types())}")
 
 
 def _plain(name: str) -> str:

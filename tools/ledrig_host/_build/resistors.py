@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import eseries
 
+from .._chips.chip_type import Rset
 from .._device_code.access import kinds
 from .board import check_data
-from .chip_facts import CHIP_FACTS
 from .starter import starter
 
 SERIES = {"E24": eseries.E24, "E96": eseries.E96}
@@ -22,11 +22,10 @@ class Resistor:
     warnings: list[str]  # those of `check`, with every LED fitted
 
 
-def rset_limits(chip: str) -> tuple[int, int] | None:
-    """The ohms within which the chip has its whole range, if it has an Rset."""
-    if allowed := kinds()[chip].allowed.get("rset"):
-        return max(int(allowed[0]), CHIP_FACTS[chip].full_range_rset), int(allowed[1])
-    return None
+def rset_limits(chip: str, rset: Rset) -> tuple[int, int]:
+    """The ohms within which the chip has its whole range."""
+    least, most = kinds()[chip].allowed["rset"]
+    return max(int(least), rset.least_ohms), int(most)
 
 
 def standard_values(series: str, limits: tuple[int, int]) -> list[int]:

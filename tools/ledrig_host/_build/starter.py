@@ -1,27 +1,26 @@
 """Wires any mix of chips to an MCU, and gives each chip a light."""
 
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 from typing import Any
 
+from .._chips.known import chip_types
 from .._device_code.access import kinds, mcus
 from .._device_code.records import Kind
 from ..errors import LedrigError
 from .pinout import Pinout
-from .starter_chips import STARTER_CHIPS
 
 Document = dict[str, Any]  # a board file's content
-
-# The types whose EN gets no pin, the least loss first: the rig never raises a FAN5617's.
-_SAVINGS = ((), ("FAN5617",), ("FAN5702",), ("FAN5617", "FAN5702"))
 
 
 @dataclass(frozen=True)
 class _Need:
-    """The keys of a chip that get a pin."""
+    """The keys of one chip that must be given a pin, with a PWM or without."""
 
     entry: dict[str, Any]  # the chip in the document
+    kind: Kind
     pwms: list[str]
     plain: list[str]
 
@@ -31,7 +30,7 @@ def starter(mcu: str, types: Sequence[str]) -> Document:
     chosen = [kinds()[name] for name in types]
     document = _unwired(mcu, chosen)
     entries = list(document["chips"].values())
-    for tied in _SAVINGS:
+    for tied in _ways_to_save_pins(types):
         needs = [_need(entry, kind, tied) for entry, kind in zip(entries, chosen, strict=True)]
         if not (shortage := _shortage(pinout, needs, len(document["i2c"]))):
             _wire(pinout, needs, list(document["i2c"].values()))
@@ -46,16 +45,28 @@ def pico_led_starter(mcu: str) -> Document:
     return document
 
 
+def _ways_to_save_pins(types: Sequence[str]) -> Iterator[tuple[str, ...]]:
+    """Sets of chip types whose EN could be tied instead of getting a pin, the least loss first.
+
+    A type that has settings which need its EN pin is tied later than one that has none.
+    """
+    starters = {name: chip.starter for name, chip in chip_types().items() if name in types}
+    optional = [name for name, each in starters.items() if each.en_tied_to]
+    optional.sort(key=lambda name: bool(starters[name].with_en))
+    for count in range(len(optional) + 1):
+        yield from combinations(optional, count)
+
+
 def _unwired(mcu: str, chosen: list[Kind]) -> Document:
     document: Document = {"mcu": mcu, "i2c": {}, "chips": {}, "lights": {}}
     names: Counter[str] = Counter()
     addresses: Counter[int] = Counter()
     for kind in chosen:
-        chip = STARTER_CHIPS[kind.name]
+        chip = chip_types()[kind.name].starter
         names[chip.name] += 1
         suffix = str(names[chip.name]) if names[chip.name] > 1 else ""
         entry = document["chips"][chip.name + suffix] = {"type": kind.name}
-        document["lights"][chip.light_name + suffix] = {"chip": chip.name + suffix} | chip.light
+        document["lights"][chip.light_name + suffix] = {"chip": chip.name + suffix, **chip.light}
         if kind.address:
             addresses[kind.address] += 1
             number = addresses[kind.address]
@@ -67,7 +78,7 @@ def _unwired(mcu: str, chosen: list[Kind]) -> Document:
 def _need(entry: dict[str, Any], kind: Kind, tied: Collection[str]) -> _Need:
     pins = [(key, use) for key, use in kind.pins.items() if key != "en" or kind.name not in tied]
     pwms = [key for key, use in pins if use in ("pwm", "leds")]
-    return _Need(entry, pwms, [key for key, _ in pins if key not in pwms])
+    return _Need(entry, kind, pwms, [key for key, _ in pins if key not in pwms])
 
 
 def _shortage(pinout: Pinout, needs: list[_Need], buses: int) -> str | None:
@@ -89,12 +100,15 @@ def _wire(pinout: Pinout, needs: list[_Need], buses: list[dict[str, int]]) -> No
         if len(need.pwms) == 2:
             need.entry.update(zip(need.pwms, pinout.take_pwm_pair(), strict=True))
     for need in needs:
-        if len(need.pwms) == 1:
-            key, pin = need.pwms[0], pinout.take_pwm()
-            need.entry[key] = [pin] if key == "pins" else pin
+        if len(need.pwms) != 2:
+            for key in need.pwms:
+                pin = pinout.take_pwm()
+                need.entry[key] = [pin] if need.kind.pins[key] == "leds" else pin
     for need in needs:
         need.entry.update({key: pinout.take_pin() for key in need.plain})
-        chip = STARTER_CHIPS[need.entry["type"]]
-        need.entry.update((chip.with_en if "en" in need.entry else {}) | chip.settings)
+        chip = chip_types()[need.entry["type"]].starter
+        if "en" in need.entry:
+            need.entry.update(chip.with_en)
+        need.entry.update(chip.settings)
     for bus in buses[pinout.buses :]:
         bus["sda"], bus["scl"] = pinout.take_pin(), pinout.take_pin()

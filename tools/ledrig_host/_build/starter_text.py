@@ -4,11 +4,11 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
+from .._chips.known import chip_types
 from .._device_code.access import mcus
 from .board import check_data
 from .pinout import PSRAM_PINS
 from .starter import Document
-from .starter_chips import STARTER_CHIPS
 
 _HEAD = (
     "// A ledrig board file. Make it match your wiring, then run ledrig check on it.",
@@ -46,7 +46,7 @@ def _buses(document: Document) -> Iterator[Entry]:
 def _chips(document: Document) -> Iterator[Entry]:
     pico_led = mcus()[document["mcu"]].pico_led
     for name, entry in document["chips"].items():
-        chip = STARTER_CHIPS[entry["type"]]
+        chip = chip_types()[entry["type"]].starter
         comment = chip.advice
         if entry.get("pins") == [pico_led]:
             comment = tuple(line.format(pico_led) for line in _OWN_LED)
@@ -57,7 +57,8 @@ def _chips(document: Document) -> Iterator[Entry]:
 
 def _lights(document: Document) -> Iterator[Entry]:
     for name, light in document["lights"].items():
-        yield name, light, (STARTER_CHIPS[document["chips"][light["chip"]]["type"]].light_advice,)
+        chip = chip_types()[document["chips"][light["chip"]]["type"]].starter
+        yield name, light, (chip.light_advice,)
 
 
 def _block(key: str, entries: Iterator[Entry]) -> str:

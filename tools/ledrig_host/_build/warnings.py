@@ -1,14 +1,14 @@
 """What is doubtful in a valid board file. Each text has a place, the doubt, and a remedy."""
 
 from collections.abc import Iterator
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
+from .._chips.known import chip_types
+from .._chips.remedies import kilohms, milliamps, rset_within_guarantee
 from .._device_code.records import BoardRecord, ChipRecord, LightCurrents, Mcu
-from .chip_facts import CHIP_FACTS
 
 _PICO_GPIOS = 30
 _LEAST_ESP32_HZ = 200
-_ROUNDING = 1.001  # a max_ma that was copied from four printed digits is no excess
+_ROUNDING = 1.001  # allows for a max_ma that was copied from a current printed with four digits
 
 
 def pin_warnings(board: BoardRecord) -> Iterator[str]:
@@ -42,7 +42,7 @@ def pwm_warnings(board: BoardRecord) -> Iterator[str]:
 
 
 def current_warnings(board: BoardRecord) -> Iterator[str]:
-    """Where a current can pass a limit, or is scaled to stay within one."""
+    """Warns where a current can pass a limit, or where a budget will dim the lights."""
     board_ma = 0.0
     for chip in board.chips:
         for name, light in chip.currents.lights.items():
@@ -59,67 +59,42 @@ def current_warnings(board: BoardRecord) -> Iterator[str]:
 
 
 def range_warnings(board: BoardRecord) -> Iterator[str]:
-    """Where range or accuracy is lost, and nothing is at risk."""
+    """Warns where range or accuracy is lost, although no part is at risk."""
     for chip in board.chips:
-        facts, currents = CHIP_FACTS[chip.kind.name], chip.currents
-        rset = chip.number("rset")
-        if rset < facts.full_range_rset:
-            better = max(facts.full_range_rset, _least_rset(chip))
-            yield (
-                f"chips.{chip.name}.rset: at {rset / 1000:g}k the top step is too high to use,"
-                f" which halves the range and leaves {currents.steady_ma[-1]:.4g} mA;"
-                f" raise rset to {_kilohms(better)} or more"
-            )
-        for name, light in currents.lights.items():
-            if light.dimmest < facts.least_ma:
-                step = min(ma for ma in currents.steady_ma if ma >= facts.least_ma)
-                remedy = f"give it min_ma {_milliamps(step)}"
-                yield (
-                    f"lights.{name}: its dimmest, {light.dimmest:.3g} mA, is below the"
-                    f" {facts.least_ma:g} mA that a {chip.kind.name} is specified for, and may be"
-                    f" uneven; {remedy}{', and raise max_ma' if step > light.limit else ''}"
-                )
+        yield from chip_types()[chip.kind.name].range_warnings(chip)
 
 
 def _lower_peak(chip: ChipRecord, light: LightCurrents) -> str:
+    """The simplest change that keeps a light's pulses within its max_ma."""
     currents, allowed = chip.currents, chip.kind.allowed
     lower = [ma for ma in currents.steady_ma if ma <= light.limit]
-    if lower and CHIP_FACTS[chip.kind.name].dimming.shared_current and len(currents.lights) > 1:
-        return f"give every light of {chip.name} a max_ma of {_milliamps(lower[-1])} or less"
+    if lower and chip_types()[chip.kind.name].dimming.shared_current and len(currents.lights) > 1:
+        return f"give every light of {chip.name} a max_ma of {milliamps(lower[-1])} or less"
     if lower:
-        return f"lower max_ma to {_milliamps(lower[-1])}"
+        return f"lower max_ma to {milliamps(lower[-1])}"
     if "ma" in allowed and light.limit >= allowed["ma"][0]:
         apart = " in a chip of its own" if len(currents.lights) > 1 else ""
         return f"fit resistors for {light.limit:g} mA, give that as ma{apart}, and remove max_ma"
     rset = chip.number("rset") * currents.steady_ma[0] / light.limit
     if "rset" in allowed and rset <= allowed["rset"][1]:
         instead = ", and remove max_ma" if len(currents.steady_ma) == 1 else ""
-        return f"raise rset to {_kilohms(rset)} or more{instead}"
-    return f"if its LEDs can take that, raise max_ma to {_milliamps(light.peak)}"
+        return f"raise rset to {kilohms(rset)} or more{instead}"
+    return f"if its LEDs can take that, raise max_ma to {milliamps(light.peak)}"
 
 
 def _total_warnings(chip: ChipRecord) -> Iterator[str]:
-    guaranteed = CHIP_FACTS[chip.kind.name].guaranteed_ma
+    guaranteed = chip.kind.guaranteed_ma
     peak_ma = sum(light.peak * light.leds for light in chip.currents.lights.values())
-    if guaranteed and round(peak_ma, 3) > guaranteed:
+    if chip.number("rset") and round(peak_ma, 3) > guaranteed:
         yield (
             f"chips.{chip.name}: its LEDs peak at {peak_ma:.4g} mA together, only"
             f" {guaranteed:g} mA is guaranteed, and PWM does not lower a peak;"
-            f" raise rset to {_kilohms(_least_rset(chip))} or more"
+            f" raise rset to {kilohms(rset_within_guarantee(chip))} or more"
         )
         if chip.budget_ua >= guaranteed * 1000:
-            return  # that remedy ends the scaling too
+            return  # with that Rset the lights also fit the budget, so one warning is enough
     if _white_ma(chip) > chip.budget_ua / 1000:
         yield _scaled(f"chips.{chip.name}", _white_ma(chip), chip.budget_ua)
-
-
-def _least_rset(chip: ChipRecord) -> float:
-    """The Rset at which all fitted LEDs together stay within the guarantee."""
-    facts, leds = (
-        CHIP_FACTS[chip.kind.name],
-        sum(light.leds for light in chip.currents.lights.values()),
-    )
-    return 1000 * facts.rset_volts * leds / facts.guaranteed_ma if facts.guaranteed_ma else 0
 
 
 def _white_ma(chip: ChipRecord) -> float:
@@ -131,14 +106,3 @@ def _scaled(place: str, ma: float, budget_ua: int) -> str:
         f"{place}: all at 100 would draw {ma:.4g} mA, and is scaled to {budget_ua / 1000:g} mA;"
         " if no light may dim for another, lower their max_ma"
     )
-
-
-# A value in a remedy is rounded to the side on which it still works.
-
-
-def _milliamps(ma: float) -> str:
-    return f"{float(Context(4, ROUND_FLOOR).create_decimal(f'{ma:.6f}')):g}"
-
-
-def _kilohms(ohms: float) -> str:
-    return f"{float(Context(3, ROUND_CEILING).create_decimal(round(ohms))) / 1000:g}k"

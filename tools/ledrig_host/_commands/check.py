@@ -4,6 +4,7 @@ from argparse import Namespace
 from collections.abc import Iterator
 
 from .._build.board import CheckedBoard, check_board
+from .._device_code.access import kinds
 
 
 def run(arguments: Namespace) -> None:
@@ -43,7 +44,7 @@ def _pin_use(board: CheckedBoard, place: str) -> tuple[str, str]:
         ]
         return f"{key.upper()} of bus {name}", ", ".join(members) or "no chip"
     chip = chips[name]
-    if key == "data":
+    if kinds()[chip["type"]].pins.get(key) == "wire":
         use = f"TinyWire by {chip['backend']}"
     else:
         use = f"PWM at {chip['pwm_hz']} Hz" if chip.get("pwm_hz") else "output"

@@ -3,23 +3,20 @@
 from argparse import Namespace
 from math import ceil
 
-from .._build.chip_facts import CHIP_FACTS
 from .._build.part_names import chip_named
 from .._build.resistors import SERIES, brightest_within, fitted, rset_limits, standard_values
+from .._chips.chip_type import NoRset
+from .._chips.known import chip_types
 from .._device_code.access import parse_ma
 from ..errors import LedrigError
-
-_INSTEAD = {
-    "FAN5702": "a FAN5702 has no Rset; set its top current by full_scale_ma in the board file",
-    "GPIO": "a GPIO has no Rset; give each LED (3.3 V - its forward voltage) / current in series",
-}
 
 
 def run(arguments: Namespace) -> None:
     chip = chip_named(arguments.chip)
-    limits = rset_limits(chip)
-    if limits is None:
-        raise LedrigError(_INSTEAD[chip])
+    rset = chip_types()[chip].rset
+    if isinstance(rset, NoRset):
+        raise LedrigError(f"a {chip} has no Rset; {rset.instead}")
+    limits = rset_limits(chip, rset)
     ma = _milliamps(arguments.current)
     _check_range(chip, limits, ma)
     values = {series: standard_values(series, limits) for series in SERIES}
@@ -41,8 +38,8 @@ def run(arguments: Namespace) -> None:
     for ohms, each in chosen.items():
         for warning in each.warnings:
             print(f"note: with {_kilo(ohms)}, {warning}")
-    if CHIP_FACTS[chip].full_range_rset:
-        print(f"No value below {_kilo(limits[0])} is offered, since that halves the range.")
+    if rset.least_ohms:
+        print(f"No value below {_kilo(limits[0])} is offered, since {rset.why_no_less}.")
     print("The currents are nominal. Fit a 1 % resistor, and write it as rset in the board file.")
 
 

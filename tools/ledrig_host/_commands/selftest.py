@@ -5,7 +5,7 @@ from argparse import Namespace
 from .._link.client import PatientClient
 from .._selftest import buses
 from .._selftest.board import Board
-from .._selftest.guesses import Guesses
+from .._selftest.guesses import LiveBench, try_guesses
 from .._selftest.interrupts import Interrupts
 from .._selftest.keeping import borrowed
 from .._selftest.person import Person
@@ -39,9 +39,10 @@ def _test(board: Board, person: Person, report: Report) -> None:
         person.tell("This is no terminal, so nothing is asked and what is seen stays unconfirmed.")
     person.tell("Checking the chips.")
     working = buses.check_chips(board, report)
-    with_en = [chip for chip in working if chip.family == "FAN5702" and "en" in chip.pins]
+    with_en = [chip for chip in working if chip.self_test.low_en_silences and "en" in chip.pins]
     loose_en = [chip for chip in with_en if not buses.check_enable(board, chip, report)]
     sights = Sights(board, person, report)
     sights.run(working)
     buses.check_transfers(board, working, report)
-    Guesses(board, person, sights.confirmed, loose_en).run(working, report)
+    bench = LiveBench(board, person, sights.confirmed, loose_en)
+    try_guesses(bench, list(board.chips.values()), working, report)

@@ -34,7 +34,7 @@ def kinds() -> Mapping[str, Kind]:
         kind.name: Kind(
             name=kind.name,
             address=kind.address,
-            default_budget_ma=kind.total_ma[0],
+            guaranteed_ma=kind.total_ma[0],
             led_groups=kind.outputs,
             pins=dict(kind.pins),
             allowed={key: allowed for key, _, allowed in kind.numbers},

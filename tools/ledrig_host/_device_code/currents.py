@@ -13,7 +13,8 @@ _LEVEL_100 = 1 << 20
 def chip_currents(installation: Any, chip: str, budget_ua: int, dimming: Dimming) -> ChipCurrents:
     """`installation` is what the firmware has assembled from the board file."""
     output = installation.outputs[chip]
-    steady_na = [na for na in map(output.na, dimming.steady_codes) if na <= output.full]
+    all_na = [output.na(code) for code in dimming.steady_codes]
+    steady_na = [na for na in all_na if na <= output.full]
     lights = {}
     for light in installation.lights_of(output):
         wanted = _wanted_na(light, _LEVEL_100)
@@ -31,7 +32,7 @@ def chip_currents(installation: Any, chip: str, budget_ua: int, dimming: Dimming
     if dimming.shared_current:
         peak = max((light.peak for light in lights.values()), default=0)
         lights = {name: replace(light, peak=peak) for name, light in lights.items()}
-    return ChipCurrents([na / 1e6 for na in steady_na], lights)
+    return ChipCurrents([na / 1e6 for na in steady_na], all_na[-1] / 1e6, lights)
 
 
 def _wanted_na(light: Any, level: int) -> list[tuple[Any, int]]:

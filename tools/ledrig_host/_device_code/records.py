@@ -14,7 +14,7 @@ class Kind:
 
     name: str
     address: int | None  # its default on I²C, or None for a chip without a bus
-    default_budget_ma: float
+    guaranteed_ma: float  # for all its LEDs together; this is the firmware's default budget
     led_groups: tuple[tuple[int, ...], ...]  # the LEDs of one group can only be dimmed together
     pins: Mapping[str, PinUse]  # by their keys in the board file
     allowed: Mapping[str, Sequence[float]]  # by key: two numbers are a range, and more are choices
@@ -58,6 +58,7 @@ class LightCurrents:
 @dataclass(frozen=True)
 class ChipCurrents:
     steady_ma: list[float]  # the currents that an LED can have while it conducts, dimmest first
+    top_ma: float  # that of the highest code, even if it is too high for the firmware to use
     lights: dict[str, LightCurrents]
 
 

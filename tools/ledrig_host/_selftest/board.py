@@ -1,38 +1,17 @@
 """The board under test: what it says it is made of, and the way to its shell."""
 
-from dataclasses import dataclass
-from typing import Any
-
+from .._chips.known import chip_types
+from .._chips.self_test import Chip, Lamp, Light, Reply, SelfTest, Setting
 from .._link.client import Client
 from ..errors import LedrigError
 from .interrupts import Interrupts
 
-Reply = dict[str, Any]
-COLOURS = ("red", "green", "blue")
 
+class UnknownType(SelfTest):
+    """Stands in for a chip type that the board's firmware has, but this older host does not."""
 
-@dataclass(frozen=True)
-class Chip:
-    name: str
-    type: str
-    bus: str | None
-    address: str | None
-    pwm_hz: int | None
-    pins: dict[str, Any]
-
-    @property
-    def family(self) -> str:
-        return "NCP5623" if self.type.startswith("NCP5623") else self.type
-
-
-@dataclass(frozen=True)
-class Light:
-    name: str
-    chip: Chip
-    leds: tuple[int, ...]
-    rgb: bool
-    min_ma: float
-    max_ma: float
+    def settings(self, lamp: Lamp) -> list[Setting]:
+        return []
 
 
 class Board:
@@ -45,10 +24,7 @@ class Board:
                 "the board's ledrig is too old to light one LED at a time;"
                 " run ledrig deploy with your board file first"
             )
-        self.chips = {
-            name: Chip(name, c["type"], c.get("bus"), c.get("address"), c.get("pwm_hz"), c["pins"])
-            for name, c in self.info["chips"].items()
-        }
+        self.chips = {name: _chip(name, entry) for name, entry in self.info["chips"].items()}
         self.lights = {
             name: _light(name, chip, light)
             for chip in self.chips.values()
@@ -69,6 +45,19 @@ class Board:
 
     def lights_of(self, chip: Chip) -> list[Light]:
         return [light for light in self.lights.values() if light.chip is chip]
+
+
+def _chip(name: str, entry: Reply) -> Chip:
+    known = chip_types().get(entry["type"])
+    return Chip(
+        name=name,
+        type=entry["type"],
+        bus=entry.get("bus"),
+        address=entry.get("address"),
+        pwm_hz=entry.get("pwm_hz"),
+        pins=entry["pins"],
+        self_test=known.self_test if known else UnknownType(),
+    )
 
 
 def _light(name: str, chip: Chip, entry: Reply) -> Light:

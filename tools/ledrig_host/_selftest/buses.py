@@ -1,15 +1,13 @@
-"""What can be measured: who answers on each bus, a FAN5702's EN, and lost transfers."""
+"""The checks that need no eyes: which chips answer, whether EN works, and lost transfers."""
 
+from .._chips.self_test import Chip, Reply
 from ..errors import CommandError
-from .board import Board, Chip, Reply
+from .board import Board
 from .report import FAILED, PASSED, Report
-
-_NCP5623_TYPES = {"0x38": "NCP5623B", "0x39": "NCP5623C"}
-_FAN5702_ADDRESS = "0x36"
 
 
 def check_chips(board: Board, report: Report) -> list[Chip]:
-    """Returns those that can be driven."""
+    """Reports on each bus and chip, and returns the chips that can be driven."""
     states, buses = board.send("info")["chips"], board.send("scan")["buses"]
     for name, bus in buses.items():
         if "error" in bus:
@@ -38,7 +36,7 @@ def check_chips(board: Board, report: Report) -> list[Chip]:
 
 
 def check_enable(board: Board, chip: Chip, report: Report) -> bool:
-    """Whether a FAN5702 obeys its EN pin. Out of PWM mode, a low EN silences it."""
+    """Whether a chip that a low EN silences obeys that pin. `sleep` drives the pin low."""
     gpio = chip.pins["en"]
     try:
         board.chip(chip, "sleep")
@@ -74,24 +72,20 @@ def check_transfers(board: Board, chips: list[Chip], report: Report) -> None:
 
 
 def _why_silent(chip: Chip, buses: Reply) -> str:
-    strangers = {
+    unexpected = {
         name: [address for address in bus["found"] if address not in bus["expected"].values()]
         for name, bus in buses.items()
     }
-    here = strangers[str(chip.bus)]
-    for address in here:
-        if chip.family == "NCP5623" and address in _NCP5623_TYPES:
-            kind = _NCP5623_TYPES[address]
-            return f'An {kind} would be the one at {address}: write "type": "{kind}", no "address"'
-    if chip.family == "FAN5702" and chip.address != _FAN5702_ADDRESS:
-        return f'Its datasheet gives {_FAN5702_ADDRESS}: remove "address"'
-    for name, addresses in strangers.items():
+    here = unexpected[str(chip.bus)]
+    if remedy := chip.self_test.wrong_address(chip, here):
+        return remedy
+    for name, addresses in unexpected.items():
         if chip.address in addresses:
             return f'That address answers on bus {name}: write "i2c": "{name}"'
     causes = []
     if "en" in chip.pins:
         causes.append(f"the EN wire from GPIO {chip.pins['en']}, as a low EN silences it")
-    elif chip.family == "FAN5702":
+    elif chip.self_test.low_en_silences:
         causes.append('that EN is tied high, or give its GPIO as "en"')
     causes.append("its supply, ground, SDA and SCL")
     if not buses[str(chip.bus)]["found"]:

@@ -4,14 +4,15 @@ import itertools
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 
+from .._chips.self_test import Chip
 from ..errors import CommandError, LedrigError, LinkError
-from .board import Board, Chip
+from .board import Board
 from .report import FAILED, Report
 
 
 @contextmanager
 def borrowed(board: Board, report: Report) -> Iterator[None]:
-    """A scene of its own holds the lights, as nothing else can read an effect back."""
+    """Keeps the lights in a temporary scene, because only a scene can restore a running effect."""
     for chip in board.found_as("manual"):
         raise LedrigError(
             f"chip {chip.name} is set by hand, which the test would undo;"
@@ -21,7 +22,8 @@ def borrowed(board: Board, report: Report) -> Iterator[None]:
         with board.held():
             stack.callback(_give_back, board, _save(board), report)
         board.send("off all")
-        # A silent FAN5702 is no longer probed once it is off, though its wire may be mended.
+        # The firmware may stop probing a failed chip once its lights are off. Waking it makes
+        # the firmware look again, in case its wire has been mended since.
         for chip in board.found_as("asleep") + board.found_as("failed"):
             with suppress(CommandError):  # the scan says why
                 board.chip(chip, "wake")
@@ -29,7 +31,10 @@ def borrowed(board: Board, report: Report) -> Iterator[None]:
 
 
 def _save(board: Board) -> str | None:
-    """Dark lights need no scene: the test changes nothing that they remember."""
+    """Returns the scene's name, or None if every light is dark.
+
+    Dark lights need no scene, because the test does not change what `on` returns to.
+    """
     states = board.send("get all")["lights"].values()
     if not any(state["level"] or state["effect"] for state in states):
         return None
@@ -67,7 +72,7 @@ def _give_back(board: Board, scene: str | None, report: Report) -> None:
         except LinkError as error:
             commands = f'off "recall {scene}" "forget {scene}"' if scene else "off"
             raise LinkError(f"{error}. To put the lights back: ledrig send {commands}") from None
-        for problem in problems:  # only now, as the terminal may be gone
+        for problem in problems:  # last of all, since printing fails if the terminal has closed
             report.check(FAILED, problem)
 
 

@@ -1,14 +1,14 @@
-"""What the test finds: said as it comes, and in the end as one report."""
+"""The test's findings. A failure is shown at once, and everything in one report at the end."""
 
 import platform
 from collections.abc import Iterator
 
+from .._chips.self_test import Chip, Light
 from ..resources import VERSION
-from .board import Board, Chip, Light
+from .board import Board
 from .person import Person, wrapped
 
 PASSED, FAILED, UNCONFIRMED = "ok", "FAILED", "unconfirmed"
-HOLDS, OTHERWISE, NOT_TRIED = "holds", "otherwise", "not tried"
 _LEAD = len(UNCONFIRMED) + 2
 
 
@@ -35,7 +35,7 @@ class Report:
         return sum(each == verdict for each, _ in self._checks)
 
     def text(self) -> str:
-        """Fenced, so that a bug tracker keeps its columns."""
+        """The report in a Markdown code block, so that a bug tracker keeps its columns."""
         return "\n".join(["```text", *self._lines(), "```"])
 
     def _lines(self) -> Iterator[str]:

@@ -1,16 +1,16 @@
-"""What has to be seen: first darkness, then each LED in turn."""
+"""The checks that a person must confirm: first that all is dark, then each LED in turn."""
 
 from contextlib import suppress
 
+from .._chips.self_test import COLOURS, Chip, Lamp, Light
 from ..errors import CommandError
 from . import causes
-from .board import COLOURS, Board, Chip, Light
-from .lamps import FAMILIES, Lamp, Lit, lamps_of, light_dimly
+from .board import Board, UnknownType
+from .lamps import Lit, lamps_of, light_dimly
 from .person import NO, SKIP, YES, Person
 from .report import FAILED, PASSED, UNCONFIRMED, Report
 
 _DARK, _FEWER, _OTHER, _MORE, _GLARE, _ELSE = "nfomve"
-_FAN5702_VENDOR_BITS = 0xC0
 
 
 class Sights:
@@ -27,7 +27,7 @@ class Sights:
             chip = light.chip
             if chip not in working:
                 self._report.check(UNCONFIRMED, f"{light.name}: not lit, as {chip.name} failed")
-            elif chip.family not in FAMILIES:
+            elif isinstance(chip.self_test, UnknownType):
                 self._report.check(UNCONFIRMED, f"{light.name}: update ledrig for a {chip.type}")
             elif light not in self._stuck:
                 lamps.setdefault(chip.name, []).extend(lamps_of(light))
@@ -43,13 +43,18 @@ class Sights:
             return
         self._stuck = self._which("Which are lit?", list(self._board.lights.values()))
         for light in self._stuck:
-            self._report.check(FAILED, f"{light.name}: lit while off. {causes.stays_lit(light)}")
+            cause = light.chip.self_test.stays_lit(light)
+            self._report.check(FAILED, f"{light.name}: lit while off. {cause}")
         if not self._stuck:
             advice = 'Check each GPIO chip\'s "active_low", and that no EN is tied high by mistake'
             self._report.check(FAILED, f"all off: something is lit. {advice}")
 
     def _check_chip(self, lamps: list[Lamp]) -> None:
-        """Darkness and colours are judged in the end, as the other LEDs tell of their cause."""
+        """Shows each lamp of one chip.
+
+        Dark lamps and wrong colours are reported last, because their likely cause depends on
+        what the chip's other lamps did.
+        """
         dark: list[Lamp] = []
         colours: dict[str, dict[int, str]] = {}
         try:
@@ -62,7 +67,7 @@ class Sights:
                     seen[lamp.leds[0]] = lamp.colour if answer == YES else answer
         finally:
             for lamp in dark:
-                cause = causes.stays_dark(lamp, whole_chip=dark == lamps)
+                cause = lamp.chip.self_test.stays_dark(lamp, whole_chip=dark == lamps)
                 self._report.check(FAILED, f"{lamp}: dark. {cause}")
             for name, seen in colours.items():
                 self._check_colours(self._board.lights[name], seen)
@@ -78,7 +83,7 @@ class Sights:
             self._report.check(FAILED, f"{light.name}: shows {', '.join(wrong)}. {cause}")
 
     def _show(self, lamp: Lamp) -> str:
-        """YES, SKIP, a colour, or the key of what else was seen."""
+        """Lights a lamp. Returns YES, SKIP, a colour, or the key of what was seen instead."""
         self._shown += 1
         try:
             lit = light_dimly(self._board, lamp)
@@ -125,7 +130,7 @@ class Sights:
             cause = {
                 _FEWER: causes.partly_dark(lamp),
                 _MORE: causes.not_alone(lamp),
-                _GLARE: causes.glaring(lamp),
+                _GLARE: lamp.chip.self_test.too_bright(lamp),
                 _ELSE: "Say what you saw beside this report",
             }[answer]
         self._report.check(FAILED, f"{lamp}: {choices[answer]}. {cause}")
@@ -138,12 +143,12 @@ class Sights:
         return [light for light in lights if light.name in names]
 
     def _read_back(self, lamp: Lamp, lit: Lit) -> None:
-        """Only a FAN5702's registers come from the chip."""
+        """Checks that the chip still works and, if it can be read, that it holds the setting."""
         state = self._board.chip(lamp.chip)
         if "error" in state:
             self._report.check(FAILED, f"{lamp}: {state['error']}")
-        elif lamp.chip.family == "FAN5702":
-            read, written = state["registers"][lit.key], _FAN5702_VENDOR_BITS | int(lit.value)
+        elif (written := lamp.chip.self_test.register_after(lit.value)) is not None:
+            read = state["registers"][lit.key]
             text = f"{lamp.chip.name}: {lit.key.upper()} reads {read}"
             if int(read, 16) == written:
                 self._report.check(PASSED, f"{text}, as written")

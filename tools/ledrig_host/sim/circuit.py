@@ -1,32 +1,28 @@
 """The chips of a board file, wired to lines and buses."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Mapping
+from functools import cache
 from typing import Any
 
+from .._scan import top_level_values
 from .bus import Bus
 from .clock import Timebase
 from .line import Line
 from .models.base import Model
-from .models.fan5617 import FAN5617
-from .models.fan5702 import FAN5702
-from .models.fan5776 import FAN5776
-from .models.gpio import GPIO
-from .models.ncp5623 import NCP5623
 
 Board = dict[str, Any]  # a board file as the validator returns it
 
-# Each takes the clock, the chip's settings with lines in place of pins, and its fitted LEDs.
-_MODELS: dict[str, Callable[[Timebase, dict[str, Any], list[int]], Any]] = {
-    "FAN5702": lambda clock, c, leds: FAN5702(clock, c["en"], c["address"], c["part_ma"], leds),
-    "NCP5623B": lambda clock, c, leds: NCP5623(clock, c["rset"], c["address"], leds),
-    "NCP5623C": lambda clock, c, leds: NCP5623(clock, c["rset"], c["address"], leds),
-    "FAN5617": lambda clock, c, leds: FAN5617(clock, c["data"], c["rset"], c["en"], leds),
-    "FAN5776": lambda clock, c, leds: FAN5776(clock, c["en13"], c["en45"], c["rset"], leds),
-    "GPIO": lambda clock, c, leds: GPIO(
-        clock, [c[key] for key in c["pins"]], c["ma"], c["active_low"], leds
-    ),
-}
+
+@cache
+def model_classes() -> Mapping[str, type[Model]]:
+    """The models in the package `models`, by the chip types that each simulates."""
+    return {
+        name: each
+        for each in top_level_values("ledrig_host.sim.models")
+        if isinstance(each, type) and issubclass(each, Model)
+        for name in each.TYPES
+    }
 
 
 class Circuit:
@@ -85,7 +81,8 @@ class Circuit:
             lights = [light for light in board["lights"].values() if light["chip"] == name]
             settings = chip | {key: self.lines[pin] for key, pin in chip["pins"].items()}
             fitted = [led for light in lights for led in light["leds"]]
-            self.chips[name] = _MODELS[chip["type"]](self._clock, settings, fitted)
+            model = model_classes()[chip["type"]]
+            self.chips[name] = model.from_board(self._clock, settings, fitted)
             if "i2c" in chip:
                 self.plug(name, chip["i2c"])
         for name, light in board["lights"].items():

@@ -1,13 +1,18 @@
 """What every chip model has."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, Self
 
 from ..clock import Timebase
+
+# A chip's entry in a board file, with every default filled in and a Line in place of each GPIO.
+Entry = Mapping[str, Any]
 
 
 class Model:
     """Turns pin edges and bus bytes into LED currents, and records broken rules."""
 
+    TYPES: tuple[str, ...] = ()  # the values of "type" in a board file that this simulates
     OUTPUTS: int
     TOTAL_MA: float
 
@@ -16,6 +21,11 @@ class Model:
         self.watchers: list[Callable[[], None]] = []
         self.fitted = tuple(range(1, self.OUTPUTS + 1) if fitted is None else fitted)
         self._clock = clock
+
+    @classmethod
+    def from_board(cls, clock: Timebase, chip: Entry, fitted: Iterable[int]) -> Self:
+        """The model of one chip of a board file. `fitted` are the LEDs that its lights use."""
+        raise NotImplementedError
 
     def currents(self) -> tuple[float, ...]:
         """Average mA of each output, LED 1 first."""

@@ -3,10 +3,11 @@
 from collections import deque
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Self
 
 from ..clock import MS, US, Timebase
 from ..line import Line
-from .base import Model
+from .base import Entry, Model
 
 _SHORTEST, _LONGEST, _REST = 500, 40 * US, 100 * US  # Table 3
 
@@ -19,6 +20,7 @@ class Word:
 
 
 class FAN5617(Model):
+    TYPES = ("FAN5617",)
     OUTPUTS = 3
     TOTAL_MA = 90
 
@@ -43,6 +45,10 @@ class FAN5617(Model):
         data.watchers.append(self._on_data)
         if en:
             en.watchers.append(self._on_en)
+
+    @classmethod
+    def from_board(cls, clock: Timebase, chip: Entry, fitted: Iterable[int]) -> Self:
+        return cls(clock, chip["data"], chip["rset"], chip["en"], fitted)
 
     def currents(self) -> tuple[float, ...]:
         lit = self.powered_up and self.code

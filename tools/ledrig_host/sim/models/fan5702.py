@@ -1,10 +1,11 @@
 """FAN5702: six current sinks behind seven registers, and an EN pin with two roles."""
 
 from collections.abc import Iterable
+from typing import Self
 
 from ..clock import MS, SECOND, US, Timebase
 from ..line import Line
-from .base import Model
+from .base import Entry, Model
 
 # Table 1, percent of full scale for each code.
 PERCENT = (
@@ -23,6 +24,7 @@ _STEP_TIME = (100 * US, 25 * MS, 50 * MS, 100 * MS)  # Table 2
 
 
 class FAN5702(Model):
+    TYPES = ("FAN5702",)
     OUTPUTS = 6
     TOTAL_MA = 180
     # What the datasheet leaves open.
@@ -52,6 +54,10 @@ class FAN5702(Model):
         self._written = 0
         if en:
             en.watchers.append(self._on_en)
+
+    @classmethod
+    def from_board(cls, clock: Timebase, chip: Entry, fitted: Iterable[int]) -> Self:
+        return cls(clock, chip["en"], chip["address"], chip["part_ma"], fitted)
 
     def currents(self) -> tuple[float, ...]:
         general = self.registers[GENERAL]

@@ -1,13 +1,15 @@
 """FAN5776: five strings in two groups, each dimmed by the PWM on its EN pin."""
 
 from collections.abc import Iterable
+from typing import Self
 
 from ..clock import MS, SECOND, Timebase
 from ..line import Line
-from .base import Model
+from .base import Entry, Model
 
 
 class FAN5776(Model):
+    TYPES = ("FAN5776",)
     OUTPUTS = 5
     TOTAL_MA = 125  # five strings at 25 mA
     # What the datasheet leaves open: whether each pulse is the "enable cycle" that it asks for.
@@ -30,6 +32,10 @@ class FAN5776(Model):
         self._low_since: int | None = None
         for pin in self._pins:
             pin.watchers.append(self._on_en)
+
+    @classmethod
+    def from_board(cls, clock: Timebase, chip: Entry, fitted: Iterable[int]) -> Self:
+        return cls(clock, chip["en13"], chip["en45"], chip["rset"], fitted)
 
     def currents(self) -> tuple[float, ...]:
         return tuple(

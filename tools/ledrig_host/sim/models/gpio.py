@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from typing import Self
 
 from ..clock import Timebase
 from ..line import Line
-from .base import Model
+from .base import Entry, Model
 
 
 class GPIO(Model):
+    TYPES = ("GPIO",)
     TOTAL_MA = math.inf
 
     def __init__(
@@ -26,6 +28,11 @@ class GPIO(Model):
             pin.pull_up = active_low  # a pin that floats follows its LED, and carries nothing
             pin.reset()
             pin.watchers.append(self._changed)
+
+    @classmethod
+    def from_board(cls, clock: Timebase, chip: Entry, fitted: Iterable[int]) -> Self:
+        pins = [chip[key] for key in chip["pins"]]
+        return cls(clock, pins, chip["ma"], chip["active_low"], fitted)
 
     def currents(self) -> tuple[float, ...]:
         return tuple(

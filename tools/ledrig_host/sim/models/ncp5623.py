@@ -1,12 +1,14 @@
 """NCP5623: three current sinks with one shared current step and a PWM each."""
 
 from collections.abc import Iterable
+from typing import Self
 
 from ..clock import MS, Timebase
-from .base import Model
+from .base import Entry, Model
 
 
 class NCP5623(Model):
+    TYPES = ("NCP5623B", "NCP5623C")
     OUTPUTS = 3
     TOTAL_MA = 75
     # What the datasheet leaves open.
@@ -34,6 +36,10 @@ class NCP5623(Model):
         self._direction = 1
         self._run = 0
         self._written = 0
+
+    @classmethod
+    def from_board(cls, clock: Timebase, chip: Entry, fitted: Iterable[int]) -> Self:
+        return cls(clock, chip["rset"], chip["address"], fitted)
 
     def currents(self) -> tuple[float, ...]:
         counts = 32 if self.pwm_counts_32 else 31

@@ -1,0 +1,65 @@
+"""The FAN5617: three LEDs that dim as one, by a code that is sent over TinyWire."""
+
+from collections.abc import Iterator
+
+from .._device_code.records import ChipRecord, Dimming
+from .chip_type import ChipType, Rset, Starter
+from .remedies import milliamps
+from .self_test import Lamp, Light, SelfTest, Setting
+
+_LEAST_MA = 2  # per LED; the datasheet specifies nothing below it
+
+
+def _range_warnings(chip: ChipRecord) -> Iterator[str]:
+    for name, light in chip.currents.lights.items():
+        if light.dimmest < _LEAST_MA:
+            min_ma = min(ma for ma in chip.currents.steady_ma if ma >= _LEAST_MA)
+            also = ", and raise max_ma" if min_ma > light.limit else ""
+            yield (
+                f"lights.{name}: its dimmest, {light.dimmest:.3g} mA, is below the {_LEAST_MA} mA"
+                " that a FAN5617 is specified for, and may be uneven;"
+                f" give it min_ma {milliamps(min_ma)}{also}"
+            )
+
+
+class _SelfTest(SelfTest):
+    common_parts = "its supply, its capacitors and the resistor on RSET"
+
+    def settings(self, lamp: Lamp) -> list[Setting]:
+        return [("code", code) for code in (1, 2, 3, 5, 7, 11, 15, 23, 31)]
+
+    def control_wire(self, lamp: Lamp) -> str:
+        return f"the DATA wire from GPIO {lamp.chip.pins['data']}"
+
+    def stays_lit(self, light: Light) -> str:
+        return (
+            "EN is likely high, and no word arrives: check DATA from GPIO"
+            f" {light.chip.pins['data']}, and never tie EN high"
+        )
+
+    def too_bright(self, lamp: Lamp) -> str:
+        return (
+            f"{super().too_bright(lamp)}; then DATA from GPIO {lamp.chip.pins['data']},"
+            ' or try another "backend"'
+        )
+
+
+FAN5617 = ChipType(
+    names=("FAN5617",),
+    dimming=Dimming(steady_codes=range(1, 32)),
+    rset=Rset(),
+    starter=Starter(
+        name="keys",
+        settings={"rset": "8k2"},
+        advice=(
+            "The chip pulls DATA up to its supply, so keep that at 3.6 V or less.",
+            "rset must be the resistor on RSET. To choose one: ledrig rset FAN5617 20mA",
+        ),
+        light_name="keypad",
+        light={"leds": [1, 2, 3], "min_ma": 2.4},
+        light_advice="These dim as one. min_ma keeps them where the datasheet specifies them.",
+        en_tied_to="ground",
+    ),
+    self_test=_SelfTest(),
+    range_warnings=_range_warnings,
+)

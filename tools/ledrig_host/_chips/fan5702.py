@@ -1,0 +1,131 @@
+"""The FAN5702: six LEDs on I²C. LEDs 1 and 2 are group A, which a PWM on EN can also dim."""
+
+from collections.abc import Sequence
+
+from .._device_code.access import kinds
+from .._device_code.records import Dimming
+from .chip_type import ChipType, NoRset, Starter
+from .self_test import (
+    HOLDS,
+    NOT_TRIED,
+    OTHERWISE,
+    Bench,
+    Chip,
+    Lamp,
+    Outcome,
+    SelfTest,
+    Setting,
+    Shell,
+)
+
+_KIND = kinds()["FAN5702"]
+_GROUP_A = (1, 2)
+_VENDOR_BITS = 0xC0  # the top two bits of a current register always read as 1
+*_LOWER_SCALES_MA, _TOP_SCALE_MA = map(str, _KIND.allowed["full_scale_ma"])
+
+
+def _answers_while_en_is_low(bench: Bench, chip: Chip) -> Outcome:
+    """The firmware tries this at every start, and leaves a note if the chip does not answer."""
+    if not chip.pwm_hz:
+        return NOT_TRIED, 'that needs "en" and "pwm_hz"'
+    if chip in bench.loose_en:
+        return NOT_TRIED, "its EN failed"
+    note = bench.board.chip(chip, "reset").get("note")
+    return (OTHERWISE, f"it is {note}") if note else (HOLDS, "it answered")
+
+
+def _grouped_read_back(bench: Bench, chip: Chip) -> Outcome:
+    """Does a grouped LED's register read as its own value, or as that of the LED it follows?
+
+    The rig leaves a follower's register at code 0. The two answers therefore differ only while
+    the leader is above code 0, so each light is lit for a moment.
+    """
+    if chip in bench.loose_en:  # group A would be at full duty
+        return NOT_TRIED, "its EN failed"
+    board, code_0, read_as_written = bench.board, f"{_VENDOR_BITS:#x}", []
+    for light in board.lights_of(chip):
+        if light.rgb or not (pairs := _followers(light.leds)):
+            continue
+        # A pattern holds the value. Unlike `set`, it does not change what `on` returns to.
+        ma = max(min(0.5, light.max_ma / 2), light.min_ma)
+        board.send(f"pattern {light.name} {ma}mA 1h")
+        registers = board.chip(chip)["registers"]
+        board.send(f"off {light.name}")
+        for follower, leader in pairs:
+            if (own := registers[follower]) != code_0:
+                read = f"{follower.upper()} reads {own}, not {code_0}"
+                return OTHERWISE, f"{read}, with {leader.upper()} at {registers[leader]}"
+            if registers[leader] != own:
+                read_as_written.append(follower.upper())
+    if not read_as_written:
+        return NOT_TRIED, "no light has an LED in group A or a tie, and room above code 0"
+    return HOLDS, f"{', '.join(read_as_written)} did"
+
+
+def _followers(leds: tuple[int, ...]) -> list[tuple[str, str]]:
+    """The registers of a light's grouped LEDs, each with that of the LED it follows."""
+    if min(leds) in _GROUP_A:
+        return [(f"ch{led}", "cha") for led in leds if led not in _GROUP_A]
+    return [(f"ch{led}", f"ch{led - 1}") for led in (4, 6) if {led - 1, led} <= set(leds)]
+
+
+class _SelfTest(SelfTest):
+    common_parts = "its capacitors, and that the anodes are on VOUT"
+    low_en_silences = True
+    family = "FAN5702"
+    trials = {
+        "in PWM mode, I2C answers while EN is low": _answers_while_en_is_low,
+        "CH3 to CH6 read back as written when grouped": _grouped_read_back,
+    }
+    untried = {
+        "group A walks to a new code while it is disabled": (
+            "the only sign would be a flash at full scale"
+        ),
+        "a grouped LED follows its leader's enable bit": "the rig only sets those bits together",
+    }
+
+    def prepare(self, board: Shell, lamp: Lamp) -> None:
+        """Takes the light's other LEDs out of group A, or they would light with LEDs 1 and 2."""
+        if lamp.leds[0] in _GROUP_A:
+            for led in lamp.light.leds:
+                if led not in _GROUP_A:
+                    board.chip(lamp.chip, f"set ch{led} off")
+
+    def settings(self, lamp: Lamp) -> list[Setting]:
+        key = "cha" if lamp.leds[0] in _GROUP_A else f"ch{lamp.leds[0]}"
+        return [(key, code) for code in (0, 2, 5, 10, 16, 22, 28, 34, 40, 44, 48, 52, 57, 63)]
+
+    def register_after(self, value: float | str) -> int:
+        return _VENDOR_BITS | int(value)
+
+    def wrong_address(self, chip: Chip, unexpected: Sequence[str]) -> str | None:
+        usual = f"{_KIND.address:#04x}"
+        return None if chip.address == usual else f'Its datasheet gives {usual}: remove "address"'
+
+    def led_pins(self, lamp: Lamp) -> str:
+        return ", ".join(f"D{led}A" if led in _GROUP_A else f"D{led}" for led in lamp.leds)
+
+    def too_bright(self, lamp: Lamp) -> str:
+        return f"Look for a short from {self.led_pins(lamp)} to ground"
+
+
+FAN5702 = ChipType(
+    names=("FAN5702",),
+    # The output's code is the chip's code, above 16 bits of duty.
+    dimming=Dimming(steady_codes=[code << 16 | 0xFFFF for code in range(64)], pwm_leds=_GROUP_A),
+    rset=NoRset("set its top current by full_scale_ma in the board file"),
+    starter=Starter(
+        name="panel",
+        settings={"full_scale_ma": 20},
+        advice=(
+            "full_scale_ma is each LED's top current:"
+            f" {', '.join(_LOWER_SCALES_MA)} or {_TOP_SCALE_MA}.",
+        ),
+        light_name="lcd",
+        light={"leds": [1, 2, 3, 4, 5, 6]},
+        light_advice="LEDs 1 and 2 dim as one. Each of 3 to 6 can be a light of its own.",
+        en_tied_to="its supply",
+        with_en={"pwm_hz": 1000},
+    ),
+    self_test=_SelfTest(),
+)

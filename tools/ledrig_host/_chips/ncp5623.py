@@ -1,0 +1,98 @@
+"""The NCP5623B and C: three LEDs on I²C, with one current step for all and a PWM for each."""
+
+import time
+from collections.abc import Iterator, Sequence
+
+from .._device_code.access import kinds
+from .._device_code.records import ChipRecord, Dimming
+from ..errors import CommandError
+from .chip_type import ChipType, Rset, Starter
+from .remedies import kilohms, rset_within_guarantee
+from .self_test import Chip, Lamp, SelfTest, Setting, Shell
+
+_ADDRESSES = {name: f"{kinds()[name].address:#04x}" for name in ("NCP5623B", "NCP5623C")}
+# With less, the top current step would pass 30 mA, so the firmware does not use it. The next lower
+# one gives only half as much.
+_FULL_RANGE_OHMS = 48_000
+_LONGEST_RAMP_S = 10  # 31 current steps of 248 ms each, on a chip with a slow clock
+
+
+def _range_warnings(chip: ChipRecord) -> Iterator[str]:
+    if (rset := chip.number("rset")) < _FULL_RANGE_OHMS:
+        better = max(_FULL_RANGE_OHMS, rset_within_guarantee(chip))
+        yield (
+            f"chips.{chip.name}.rset: at {rset / 1000:g}k the top step is too high to use,"
+            f" which halves the range and leaves {chip.currents.steady_ma[-1]:.4g} mA;"
+            f" raise rset to {kilohms(better)} or more"
+        )
+
+
+def _wait_for_ramp(board: Shell, chip: Chip) -> None:
+    """Waits for the end of a ramp that began before the test, since it cannot be stopped.
+
+    A ramp is the only reason for which a working chip refuses current step 0.
+    """
+    for _ in range(2 * _LONGEST_RAMP_S):
+        try:
+            board.chip(chip, "set step 0")
+        except CommandError:
+            if "error" in board.chip(chip):
+                raise
+            time.sleep(0.5)
+        else:
+            return
+
+
+class _SelfTest(SelfTest):
+    common_parts = "the resistor on IREF, its capacitors, and that the anodes are on VOUT"
+    family = "NCP5623"
+    untried = {
+        "an upward ramp ends on its target": (
+            "one step can be seen only near the top current, which is not dim"
+        ),
+        "shutdown ends a running ramp": "the datasheet forbids the writes that would show it",
+        "PWM n gives n/31": "it takes a meter to tell that from n/32",
+        "shutdown keeps the registers": "they cannot be read, and the rig writes them all again",
+    }
+
+    def prepare(self, board: Shell, lamp: Lamp) -> None:
+        _wait_for_ramp(board, lamp.chip)
+        board.chip(lamp.chip, "set step 1")
+
+    def settings(self, lamp: Lamp) -> list[Setting]:
+        pwms: list[Setting] = [(f"pwm{lamp.leds[0]}", pwm) for pwm in (1, 2, 4, 8, 16, 31)]
+        return pwms + [("step", current_step) for current_step in (16, 23, 26, 28, 29, 30)]
+
+    def wrong_address(self, chip: Chip, unexpected: Sequence[str]) -> str | None:
+        for name, address in _ADDRESSES.items():
+            if address in unexpected:
+                remedy = f'write "type": "{name}", no "address"'
+                return f"An {name} would be the one at {address}: {remedy}"
+        return None
+
+
+NCP5623 = ChipType(
+    names=tuple(_ADDRESSES),
+    aliases=("NCP5623",),
+    # The output's code is the current step, above 16 bits that hold the PWM.
+    dimming=Dimming(
+        steady_codes=[current_step << 16 | 31 for current_step in range(1, 31)],
+        shared_current=True,
+    ),
+    rset=Rset(least_ohms=_FULL_RANGE_OHMS, why_no_less="that halves the range"),
+    starter=Starter(
+        name="rgb",
+        settings={"rset": "62k"},
+        advice=(
+            "An NCP5623B answers at {NCP5623B}, and an NCP5623C at {NCP5623C}.".format(
+                **_ADDRESSES
+            ),
+            "rset must be the resistor on IREF. To choose one: ledrig rset NCP5623 20mA",
+        ),
+        light_name="status",
+        light={"rgb": [1, 2, 3]},
+        light_advice='The LEDs of red, green and blue. For LEDs of one colour, write "leds".',
+    ),
+    self_test=_SelfTest(),
+    range_warnings=_range_warnings,
+)

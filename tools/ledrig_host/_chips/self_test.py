@@ -1,0 +1,149 @@
+"""What `ledrig selftest` asks of a chip's module, and what it gives that module to work with."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+Reply = dict[str, Any]  # the shell's JSON
+Setting = tuple[str, float | str]  # the key and the value of `chip NAME set`
+COLOURS = ("red", "green", "blue")
+# Duties in percent for `SelfTest.settings`, for any chip that is dimmed by a PWM alone.
+DUTIES = (0.1, 0.2, 0.4, 0.8, 1.6, 3.2, 6.4, 12.5, 25, 35, 50, 70, 100)
+
+HOLDS, OTHERWISE, NOT_TRIED = "holds", "otherwise", "not tried"
+Outcome = tuple[str, str]  # one of those verdicts on a guess, and the reason for it
+
+
+@dataclass(frozen=True)
+class Chip:
+    name: str
+    type: str
+    bus: str | None
+    address: str | None
+    pwm_hz: int | None
+    pins: Reply  # by key: a GPIO, or a list of them
+    self_test: "SelfTest"
+
+
+@dataclass(frozen=True)
+class Light:
+    name: str
+    chip: Chip
+    leds: tuple[int, ...]
+    rgb: bool
+    min_ma: float
+    max_ma: float
+
+
+@dataclass(frozen=True)
+class Lamp:
+    """The fewest LEDs of a light that its chip can light without any other."""
+
+    light: Light
+    leds: tuple[int, ...]
+
+    @property
+    def chip(self) -> Chip:
+        return self.light.chip
+
+    @property
+    def colour(self) -> str | None:
+        return COLOURS[self.light.leds.index(self.leds[0])] if self.light.rgb else None
+
+    def __str__(self) -> str:
+        numbers = ", ".join(map(str, self.leds))
+        return f"{self.light.name} (LED{'s' * (len(self.leds) > 1)} {numbers} of {self.chip.name})"
+
+
+class Shell(Protocol):
+    """The board under test. A command that it refuses raises CommandError."""
+
+    def send(self, command: str) -> Reply: ...
+
+    def chip(self, chip: Chip, action: str = "") -> Reply: ...
+
+    def lights_of(self, chip: Chip) -> list[Light]: ...
+
+
+class Bench(Protocol):
+    """What a trial can use: the board, the findings so far, and the person who watches."""
+
+    board: Shell
+    confirmed: list[Lamp]  # those that were seen to work
+    loose_en: list[Chip]  # those that did not obey their EN pin
+    attended: bool  # whether there is someone to ask
+
+    def light_dimly(self, lamp: Lamp) -> None: ...
+
+    def tell(self, text: str) -> None: ...
+
+    def confirm(self, question: str) -> bool | None:
+        """None if the question was skipped."""
+
+
+Trial = Callable[[Bench, Chip], Outcome]
+
+
+class SelfTest(ABC):
+    """How to light a chip's LEDs, and the likely causes when they do not light as they should.
+
+    Only `settings` is required. The other defaults suit a current sink with pins LED1, LED2 and so
+    on, and a resistor that sets its top current.
+    """
+
+    common_parts = "its supply and its capacitors"  # what to check when none of its LEDs lights
+    low_en_silences = False  # whether it stops answering on I²C while its EN pin is low
+    family = ""  # the report's name for the chip beside the guesses in `untried`
+    # What the datasheet leaves open, and the rig has to guess. Each guess has a trial that settles
+    # it, or the reason why the self-test cannot try it.
+    trials: Mapping[str, Trial] = {}
+    untried: Mapping[str, str] = {}
+
+    @abstractmethod
+    def settings(self, lamp: Lamp) -> list[Setting]:
+        """Ways to light the lamp, dimmest first, each at most twice as bright as the last."""
+
+    def prepare(self, board: Shell, lamp: Lamp) -> None:  # noqa: B027 - most chips need nothing
+        """Gets the chip ready for `settings`, and lights nothing."""
+
+    def register_after(self, value: float | str) -> int | None:
+        """What a setting's register must read back as, if the chip's registers can be read."""
+        return None
+
+    def wrong_address(self, chip: Chip, unexpected: Sequence[str]) -> str | None:
+        """The remedy, if the address explains why the chip is silent.
+
+        `unexpected` are the addresses on its bus that answer, but belong to no chip of the file.
+        """
+        return None
+
+    def led_pins(self, lamp: Lamp) -> str:
+        """The datasheet's names for the pins of the lamp's LEDs."""
+        return ", ".join(f"LED{led}" for led in lamp.leds)
+
+    def control_wire(self, lamp: Lamp) -> str | None:
+        """The wire that controls the lamp, if the test cannot check it as it checks a bus."""
+        return None
+
+    def each_led(self, lamp: Lamp) -> str:
+        return f"{self.led_pins(lamp)} for an LED that is missing, reversed or badly soldered"
+
+    def stays_dark(self, lamp: Lamp, whole_chip: bool) -> str:
+        """`whole_chip` says that none of the chip's other lamps lit either."""
+        causes = [
+            self.control_wire(lamp),
+            f"{self.common_parts}, as none of this chip's LEDs lit" if whole_chip else None,
+            self.each_led(lamp),
+        ]
+        return "Check " + "; then ".join(filter(None, causes))
+
+    def stays_lit(self, light: Light) -> str:
+        return "Look for a cathode that is shorted to ground, or a chip that has lost its bus"
+
+    def too_bright(self, lamp: Lamp) -> str:
+        return f'Check that the resistor is the "rset" of {lamp.chip.name}'
+
+    def swapped_lights(self, chip: Chip) -> str | None:
+        """The remedy when another of the chip's lights lit, if its "leds" are not the suspect."""
+        return None
