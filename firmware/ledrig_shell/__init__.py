@@ -1,7 +1,8 @@
 """The serial shell.
 
-A chip may still be lit from before a reset, and only a whole rig can darken it. So this file
-imports the rest late, once `start` has disabled Ctrl-C.
+A chip may still be lit from before a reset, and it takes a loaded rig to darken it. Ctrl-C must
+not end the start before then, so this file imports the rig and the rest of the shell only after
+`start` has disabled Ctrl-C.
 """
 
 import os
@@ -9,13 +10,26 @@ import sys
 
 from micropython import const, kbd_intr
 
+from ledrig._parts import LOADERS
+
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from ledrig.rig import Rig
 
-    from ._loop import Hook
+    from ._loop import Hook, Shell
 
 _CTRL_C = const(3)
+
+
+def _import_shell() -> "type[Shell]":
+    from ._loop import Shell  # noqa: PLC0415
+
+    return Shell
+
+
+# Importing the loop lists the shell's optional parts too, so `rig.preload()` loads all of them
+# even if it is called before `run`.
+LOADERS.append(_import_shell)
 
 
 def start(*, poll: "Hook | None" = None) -> "Rig | None":
@@ -24,7 +38,7 @@ def start(*, poll: "Hook | None" = None) -> "Rig | None":
     `poll(rig)` is called about every 10 ms, between commands. If it raises, the lights go dark
     and the shell ends with that exception.
     """
-    kbd_intr(-1)  # until the rig is whole, Ctrl-C waits in the input like any byte
+    kbd_intr(-1)  # until the rig is loaded, Ctrl-C waits in the input like any other byte
     try:
         rig, problem = _boot()
         run(rig, problem, poll=poll)
@@ -36,12 +50,10 @@ def start(*, poll: "Hook | None" = None) -> "Rig | None":
 def run(rig: "Rig | None", _problem: "str | None" = None, *, poll: "Hook | None" = None) -> None:
     """Run the shell on a rig of your own, or go back to it from the REPL. See `start`."""
     try:
-        from ._loop import Shell  # noqa: PLC0415
-
-        Shell(rig, _problem, poll).run()
+        _import_shell()(rig, _problem, poll).run()
     except BaseException as error:
-        # Nothing will tick the lights any more. The shell has been let go of by now, which
-        # leaves `deinit` some room even if the heap was full.
+        # Nothing will tick the lights any more. The Shell object is garbage by now, which
+        # gives `deinit` some memory even if the heap was full.
         kbd_intr(-1)  # a second Ctrl-C must not leave a light on
         try:
             if rig:
@@ -54,17 +66,17 @@ def run(rig: "Rig | None", _problem: "str | None" = None, *, poll: "Hook | None"
 
 
 def _boot() -> "tuple[Rig | None, str | None]":
-    """Returns the rig, and what went wrong."""
+    """Returns the rig, if it could be loaded, and the message of any error."""
     from ledrig.rig import Rig  # noqa: PLC0415
 
-    from ._dispatch import describe  # noqa: PLC0415
+    from ._commands import error_text  # noqa: PLC0415
 
     rig = None
     try:
         rig = Rig.load()
-        # Looking first spares most boards the loading of the scene store.
+        # Most boards have no scenes, and looking for the file saves them loading that code.
         return rig, rig.recall("boot") if "scenes.jsonl" in os.listdir() else None
     except KeyError:  # no boot scene
         return rig, None
     except (ValueError, OSError, MemoryError) as error:
-        return rig, describe(error)
+        return rig, error_text(error)

@@ -1,14 +1,18 @@
-"""Finds the line that a refused one was meant to be. Loaded at the first refusal.
+"""Finds the line that a refused one was meant to be. This is an optional part.
 
-A line is suggested only if each of its words is of the kind that its command takes there.
-No `ramp` is, as few lights can do one.
+It rearranges the refused words in the ways that people often get them wrong, and suggests the
+first result whose words are all of the kinds that its command takes. It never suggests a `ramp`,
+because few lights can do one.
+
+A refused line must leave the hardware alone, so this asks the rig only for the lights' names and
+for `describe()`. Neither touches a bus or a pin.
 """
 
 from micropython import const
 
 from ledrig._values.amounts import parse_step, parse_time, parse_value
 
-from ._commands import COUNT, MORE, find, names
+from ._commands import COUNT, MORE, find, kinds_of, names
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -18,23 +22,25 @@ if TYPE_CHECKING:
 
 _UNITS = const(("%", "ma", "ua", "k", "ms", "s", "min", "h"))
 _MOST_WORDS = const(7)
-_SHORTEST_MS = const(100)  # of an effect's time that every board takes
+_SHORTEST_MS = const(100)  # every board accepts this as a blink's time or a breath's period
 
 
 def advise(words: "list[str]", error: str, rig: "Rig") -> str:
-    """The error, with its remedy replaced if there is a better one."""
-    if len(words) > _MOST_WORDS or _fits(words, rig, 0):
+    """An error reads "cause; remedy". Returns it with a better remedy, if there is one."""
+    # A well-formed line was refused for another reason, which its own remedy explains.
+    if len(words) > _MOST_WORDS or _is_well_formed(words, rig, 0):
         return error
     cause = error.partition(";")[0]
     for line in _candidates(words):
-        if _fits(line, rig) and line[0] != "ramp" and _within_range(line, rig):
+        if _is_well_formed(line, rig) and line[0] != "ramp" and _currents_fit(line, rig):
             return "%s; did you mean %s?" % (cause, " ".join(line))
-    if words[0] not in names() and _fits(["get", words[0]], rig):
+    if words[0] not in names() and _is_well_formed(["get", words[0]], rig):
         return "%s; a command comes before its lights, as in on %s" % (cause, words[0])
     return error
 
 
 def _candidates(words: "list[str]") -> "Iterator[list[str]]":
+    """What the words may have been meant as. Each comment shows the mistake that is mended."""
     first, rest = words[0], words[1:]
     if first not in names():  # lcd on, lcd 50, lcd 50 2s, lcd
         yield rest[:1] + [first] + rest[1:]
@@ -66,45 +72,58 @@ def _candidates(words: "list[str]") -> "Iterator[list[str]]":
         yield [first] + lights + ["100"] + arguments  # breathe lcd 2s
 
 
-def _fits(words: "list[str]", rig: "Rig", shortest_ms: int = _SHORTEST_MS) -> bool:
+def _is_well_formed(words: "list[str]", rig: "Rig", shortest_ms: int = _SHORTEST_MS) -> bool:
+    """Whether the words are a command on lights, with arguments of the right number and kinds."""
     if not (words and all(words)) or words[0] not in names():
         return False
     command, words = find(words[0]), words[1:]
-    kinds = command.required + command.optional
-    if command.takes & COUNT and words and words[-1][:1] == "x" and words[-1][1:].isdigit():
+    kinds = kinds_of(command)
+    least = len(kinds) - command.arguments.count("[")
+    if command.flags & COUNT and words and words[-1][:1] == "x" and words[-1][1:].isdigit():
         words = words[:-1]
-    if command.takes & MORE:
+    if command.flags & MORE:  # the further values and times of a pattern
         kinds += kinds[1:] * ((len(words) - 2) // 2)
-    if not (
-        kinds and kinds[0][:5] == "LIGHT" and len(command.required) <= len(words) <= len(kinds)
-    ):
+    if not (kinds and kinds[0].startswith("LIGHT") and least <= len(words) <= len(kinds)):
         return False
     try:
-        return all(_is(kind, word, words[0], rig, shortest_ms) for kind, word in zip(kinds, words))
+        return all(
+            _is_of_kind(kind, word, words[0], rig, shortest_ms) for kind, word in zip(kinds, words)
+        )
     except (ValueError, KeyError):
         return False
 
 
-def _within_range(words: "list[str]", rig: "Rig") -> bool:
-    na = max([0] + [parse_value(word)[2] for word in words[2:] if word.endswith("a")])
-    named = rig.get(words[1]) if na else ()
-    for chip in rig.chips() if na else ():
-        for name, light in rig.chip(chip)["lights"].items():
-            if name in named and na > light["max_ma"] * 1_000_000:
-                return False
-    return True
-
-
-def _is(kind: str, word: str, lights: str, rig: "Rig", shortest_ms: int) -> bool:
+def _is_of_kind(kind: str, word: str, lights: str, rig: "Rig", shortest_ms: int) -> bool:
+    """May raise ValueError or KeyError instead of returning False."""
     if kind == "VALUE":
-        if not parse_value(word)[0]:
-            return True
-        states = rig.get(lights)
-        coloured = [name for name in states if "colour" in states[name]]
-        plain = [name for name in lights.split(",") if name in states and name not in coloured]
-        return bool(coloured) and not plain
+        colour, _, _ = parse_value(word)
+        return not colour or _take_a_colour(lights, rig)
     if kind == "LEVEL":
         return bool(parse_step(word))
-    if kind[:5] == "LIGHT":
-        return len(rig.get(word)) == 1 or kind == "LIGHTS"
+    if kind.startswith("LIGHT"):
+        return len(list(rig[word])) == 1 or kind == "LIGHTS"
     return parse_time(word) >= (0 if kind == "TIME" else shortest_ms)
+
+
+def _take_a_colour(lights: str, rig: "Rig") -> bool:
+    """One of the lights must be RGB, and so must each that is named by itself, not by a group."""
+    named = lights.split(",")
+    found = False
+    for name in rig[lights]:
+        if name in named or not found:
+            if rig[name].describe().get("rgb"):
+                found = True
+            elif name in named:
+                return False
+    return found
+
+
+def _currents_fit(words: "list[str]", rig: "Rig") -> bool:
+    """Whether each of the line's lights can take every current in it."""
+    for word in words[2:]:
+        if word.endswith("a"):
+            _, _, na = parse_value(word)
+            for name in rig[words[1]] if na else ():
+                if na > rig[name].describe()["max_ma"] * 1_000_000:
+                    return False
+    return True

@@ -1,10 +1,10 @@
-"""Tab completion, from the table of commands. Loaded at the first Tab."""
+"""Tab completion, from the table of commands. This is an optional part."""
 
 from micropython import const
 
 from ledrig._values.colours import colour_names
 
-from ._commands import find, names
+from ._commands import find, kinds_of, names
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -16,7 +16,7 @@ _MOST_SHOWN = const(32)
 
 
 def complete(line: bytes, rig: "Rig | None") -> "tuple[bytes, bytes]":
-    """What Tab adds to a line, or else the choices to show."""
+    """Returns what Tab adds to the line, and the choices to list if it can add nothing."""
     if not line or min(line) < 32 or max(line) > 126:
         return b"", b""
     text = line.decode().lower()
@@ -33,16 +33,16 @@ def complete(line: bytes, rig: "Rig | None") -> "tuple[bytes, bytes]":
             if len(matches) <= _MOST_SHOWN:
                 matches.append(word if len(matches) < _MOST_SHOWN else "...")
     if not matches:
-        return b" ", b""  # with nothing to add, Tab is a space, as a file of commands means it
+        return b" ", b""  # a pasted file of commands may have tabs between its words
     return common[len(stem) :].encode(), b"" if common != stem else " ".join(matches).encode()
 
 
 def _candidates(text: str, rig: "Rig | None") -> "Iterable[str]":
     words = text.split()
     position = len(words) - (text[-1] != " ")
-    kinds: tuple[str, ...] = ("COMMAND",)
+    kinds = ["COMMAND"]
     if position and words[0] in names():
-        kinds += find(words[0]).required + find(words[0]).optional
+        kinds += kinds_of(find(words[0]))
     kind = kinds[position] if position < len(kinds) else ""
     if kind == "COMMAND":
         return names() + ["values"] * (position > 0)

@@ -1,4 +1,4 @@
-"""What `help` says, from the table of commands. Loaded when it is first asked for."""
+"""What `help` says. This is an optional part."""
 
 from collections import OrderedDict
 
@@ -6,9 +6,35 @@ from micropython import const
 
 from ._commands import COMMANDS, find, usage
 
-# The first command of each purpose. Those that need no words share a line, to fit 24 rows.
-_PURPOSES = {"set": "Lights", "fade": "Effects", "save": "Scenes", "chip": "Board"}
-_BRIEF = const(("Scenes", "Board"))
+# For each command, the arguments of its example and what it does.
+_PROSE = {
+    "set": ("lcd 50", "set at once"),
+    "on": ("lcd", "return to the last non-zero value"),
+    "off": ("all", "go dark"),
+    "toggle": ("lcd 500", "off if any is lit, and else on"),
+    "dim": ("lcd -10", "change the level alone: 50, +10, -10"),
+    "get": ("lcd", "show level, colour, mA and effect"),
+    "fade": ("lcd 4.2mA 2s", "glide to a value"),
+    "blink": ("status red 100 400 x3", "go on and off"),
+    "flash": ("status red 100 x2", "blink once, then go on as before"),
+    "breathe": ("status blue@40 3s", "rise and fall"),
+    "pattern": ("lcd 10 1s 80 2s", "glide from value to value"),
+    "ramp": ("lcd 100 2s", "fade by the chip's own engine"),
+    "stop": ("lcd", "end the effect and hold the value"),
+    "save": ("night", "store all lights; boot is recalled at power-up"),
+    "recall": ("night 2s", "restore a scene"),
+    "scenes": ("", "list the scenes"),
+    "forget": ("night", "delete a scene"),
+    "chip": ("boost pwm_hz 400", "show a chip, or sleep, wake or reset it, or set KEY N"),
+    "scan": ("", "list what answers on each I2C bus"),
+    "info": ("", "show version, chip health and free heap"),
+    "help": ("fade", "show how to use a command"),
+    "exit": ("", "go to the Python REPL"),
+}
+# The overview's headings, by the first command under each.
+_HEADINGS = {"set": "Lights", "fade": "Effects", "save": "Scenes", "chip": "Board"}
+# Under these headings the commands share one line, so that the overview fits 24 rows.
+_ONE_LINE = const(("Scenes", "Board"))
 _VALUES = const((
     ("level", "50, 0.25 or 50%: from 0 to 100, as the eye sees it"),
     ("current", "4.2mA or 300uA: the average of each LED"),
@@ -27,27 +53,30 @@ def explain(topic: "str | None", typed: bool) -> "dict[str, str] | tuple[str, ..
     if topic == "values":
         return OrderedDict(_VALUES)
     command = find(topic, "values")
-    example = (topic + " " + command.example).strip()
-    return OrderedDict([("usage", usage(command)), ("does", command.does), ("example", example)])
+    arguments, does = _PROSE[topic]
+    example = (topic + " " + arguments).strip()
+    return OrderedDict([("usage", usage(command)), ("does", does), ("example", example)])
 
 
 def _summaries() -> "dict[str, str]":
     summaries = OrderedDict()
     for command in COMMANDS:
         arguments = usage(command)[len(command.name) + 1 :]
-        summaries[command.name] = arguments + " - " * bool(arguments) + command.does
+        _, does = _PROSE[command.name]
+        summaries[command.name] = arguments + " - " * bool(arguments) + does
     return summaries
 
 
 def _overview() -> "tuple[str, ...]":
     lines: list[str] = []
     for command in COMMANDS:
-        first = command.name in _PURPOSES
+        first = command.name in _HEADINGS
         if first:
-            purpose = _PURPOSES[command.name]
-            lines.append(purpose)
-        if purpose not in _BRIEF:
-            lines.append("  %-38s%s" % (usage(command), command.does))
+            heading = _HEADINGS[command.name]
+            lines.append(heading)
+        if heading not in _ONE_LINE:
+            _, does = _PROSE[command.name]
+            lines.append("  %-38s%s" % (usage(command), does))
         elif first:
             lines.append("  " + usage(command))
         else:

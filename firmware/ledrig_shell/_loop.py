@@ -8,32 +8,54 @@ from time import ticks_add, ticks_diff, ticks_ms
 from micropython import const, kbd_intr
 
 from ledrig import __version__
+from ledrig._parts import optional
 
-from ._dispatch import Dispatcher, mend_imports
-from ._editor import Editor
+from ._commands import Dispatcher
+from ._editor import PROMPT, Editor
+from ._replies import Reply
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
-    from typing import Any, TypeAlias
+    from typing import TypeAlias
 
     from ledrig.rig import Rig
 
+    from ._commands import Advise, Explain
+
     Hook: TypeAlias = Callable[[Rig], object]
 
-_PROMPT = const(b"ledrig> ")
-# These are sent when there is no room to make any other reply.
-_NO_MEMORY_TEXT = const(b"error: out of memory\r\n")
-_NO_MEMORY_JSON = const(b'{"id": null, "ok": false, "error": "out of memory"}\r\n')
 _CTRL_C = const(3)
-_LF = const(10)
-_CR = const(13)
-_BUSY_MS = const(10)
+_BUSY_MS = const(10)  # between ticks while a light changes
 _IDLE_MS = const(100)
-_BYTES_A_PASS = const(64)
+_BYTES_A_PASS = const(64)  # then the lights get a tick, however much input is waiting
 _PACKET = const(63)  # before 1.27, a C3 holds back a full USB packet of 64 until more follows
-_PATIENCE_MS = const(2000)
-_STALL_MS = const(150)
+_PATIENCE_MS = const(2000)  # how long the host may leave output unread before it is dropped
+_STALL_MS = const(150)  # a write that took this long has timed out, and lost its data
+
+
+# The shell's optional parts. Each is loaded when it is first needed, or by `rig.preload()`.
+
+
+@optional
+def _load_help() -> "Explain":
+    from ._help import explain  # noqa: PLC0415
+
+    return explain
+
+
+@optional
+def _load_advice() -> "Advise":
+    from ._advice import advise  # noqa: PLC0415
+
+    return advise
+
+
+@optional
+def _load_completion() -> "Callable[[bytes, Rig | None], tuple[bytes, bytes]]":
+    from ._completion import complete  # noqa: PLC0415
+
+    return complete
 
 
 class Shell:
@@ -44,15 +66,16 @@ class Shell:
         self._problem = problem
         self._hook = hook
         self._idle_ms = _IDLE_MS if hook is None else _BUSY_MS
-        self._dispatcher = Dispatcher(rig, problem)
-        self._editor = Editor(_PROMPT, rig)
+        self._editor = Editor(lambda text: _load_completion()(text, rig))
+        self._reply = Reply(self._write_reply)
+        self._dispatcher = Dispatcher(rig, problem, self._reply, _load_help, _load_advice)
         self._byte = bytearray(1)
-        self._stdin: Any = sys.stdin.buffer
         self._input, self._output = poll(), poll()
         self._input.register(sys.stdin, POLLIN)
         self._output.register(sys.stdout, POLLOUT)
-        self._due = ticks_ms()
-        self._deaf = False  # the host has stopped reading
+        self._due = ticks_ms()  # of the next tick
+        self._host_reads = True
+        self._dropping = False  # output has been lost in this pass, so the rest is not sent
 
     def run(self) -> None:
         kbd_intr(_CTRL_C)
@@ -66,60 +89,70 @@ class Shell:
         for problem in [self._problem] + problems:
             if problem:
                 text += "warning: %s\r\n" % problem
-        self._write(text.encode() + _PROMPT)
+        self._write(text.encode() + PROMPT)
         gc.collect()
-        # Effects made among garbage would be strewn over the whole heap, and code that loads
-        # late may need 9 KB in one piece, for MicroPython's table of names.
+        # By default MicroPython collects only when the heap is full, so long-lived objects such
+        # as effects end up scattered over all of it. Collecting earlier keeps a large block
+        # free. Loading an optional part may need 9 KB in one piece, for the table of names.
         if gc.threshold() < 0:
             gc.threshold(gc.mem_free() // 3)
 
     def _serve(self) -> None:
-        """One pass: tick if it is time, then read or sleep. Allocates only for input."""
+        """One pass: tick if it is time, then read or sleep. Without input it allocates nothing."""
         # Not in `_tick`, which also runs within a reply: what the hook prints would split that.
         if self._hook is not None and self._rig is not None:
             self._hook(self._rig)
+        self._dropping = False
         try:
-            wait_ms = self._tick()
-            for _ in range(_BYTES_A_PASS):
-                if not self._take_byte(wait_ms):
-                    break
-                wait_ms = 0
-            if self._editor.echo or self._editor.needs_drawing:
-                self._write(self._editor.take_echo())
+            if self._read(self._tick()):
+                self._answer()
+            elif echo := self._editor.take_echo():
+                self._write(echo)
         except MemoryError:  # the program may free some, and the next pass tries again
             pass
 
-    def _take_byte(self, wait_ms: int) -> bool:
-        """Returns whether more of the same line may be waiting."""
-        for _ in self._input.ipoll(wait_ms):
-            self._stdin.readinto(self._byte)
-            editor = self._editor
-            try:
-                if not editor.feed(self._byte[0]):
-                    return True
-                # The command goes before its echo, which may have to wait for the host.
-                reply = self._dispatcher.answer(editor.take_line())
-            except MemoryError:
-                mend_imports()
-                if self._byte[0] not in (_CR, _LF):  # the line stays, without this echo or key
-                    return self._write(editor.take_echo()) and self._write(b"\a")
-                editor.drop_line()  # or the next line would be joined to it
-                reply = _NO_MEMORY_TEXT if editor.typed else _NO_MEMORY_JSON
-            self._answer(reply)
+    def _read(self, wait_ms: int) -> bool:
+        """Wait for input, and give it to the editor. Returns whether a line has ended."""
+        stdin, byte, editor = sys.stdin.buffer, self._byte, self._editor
+        for _ in range(_BYTES_A_PASS):
+            for _ in self._input.ipoll(wait_ms):
+                break
+            else:
+                return False  # nothing is waiting
+            stdin.readinto(byte)  # type: ignore[union-attr]  # the stubs lack it
+            if editor.feed(byte[0]):
+                return True
+            wait_ms = 0
         return False
 
-    def _answer(self, reply: bytes) -> None:
-        if ticks_diff(self._due, ticks_ms()) > _BUSY_MS:
+    def _answer(self) -> None:
+        editor = self._editor
+        typed = editor.typed
+        try:
+            line = editor.take_line()
+        except MemoryError:
+            self._reply.begin(typed)
+            self._reply.end(False)
+        else:
+            self._dispatcher.answer(line)
+        finally:
+            editor.clear()
+        if typed and self._dispatcher.running:
+            self._write_reply(PROMPT)
+
+    def _write_reply(self, data: bytes) -> None:
+        """Send part of a reply. The command has run by now, so the lights never wait for this."""
+        if ticks_diff(self._due, ticks_ms()) > _BUSY_MS:  # it may have started an effect
             self._due = ticks_add(ticks_ms(), _BUSY_MS)
-        # The parts are sent one by one, because there may be no room to join them.
-        sent = self._write(self._editor.take_echo()) and self._write(reply)
-        if sent and self._editor.typed and self._dispatcher.running:
-            self._write(_PROMPT)
+        if echo := self._editor.take_echo():  # the end of the line's own echo comes first
+            self._write(echo)
+        self._write(data)
 
     def _tick(self) -> int:
-        """Returns the ms until the next tick."""
+        """Tick the rig if that is due. Returns the ms until the next tick."""
         wait_ms = ticks_diff(self._due, ticks_ms())
-        if not 0 < wait_ms <= _IDLE_MS:  # more is a time so long past that the ticks have wrapped
+        # A longer wait means that it was due so long ago that the clock has wrapped round.
+        if not 0 < wait_ms <= _IDLE_MS:
             try:
                 busy = self._rig is not None and self._rig.tick()
             except MemoryError:  # a chip has failed, and there is no room for its error
@@ -128,33 +161,36 @@ class Shell:
             now = ticks_ms()
             self._due = ticks_add(self._due, period_ms)
             wait_ms = ticks_diff(self._due, now)
-            # If it is late, leave a gap, or slow ticks would starve the input.
+            # After a late tick wait a whole period, or slow ticks would starve the input.
             if not 0 < wait_ms <= period_ms:
                 self._due = ticks_add(now, period_ms)
                 wait_ms = period_ms
         return wait_ms
 
-    def _write(self, data: bytes) -> bool:
-        """Send in packets, ticking in between. Returns False if the host would not take it all.
+    def _write(self, data: bytes) -> None:
+        """Send in packets, ticking in between. This allocates nothing.
 
-        This allocates nothing: unlike a slice, a stream's own offset and length need no heap.
+        Once a packet is lost, all further output of this pass is dropped. Otherwise a reply could
+        lack a light in its middle and still look complete.
         """
         for start in range(0, len(data), _PACKET):
-            if not self._has_room():
-                return False
+            if self._dropping or not self._wait_for_room():
+                self._dropping = True
+                return
             began = ticks_ms()
+            # A slice would need heap, while the stream's own offset and length do not.
             sys.stdout.buffer.write(data, start, _PACKET)  # type: ignore[call-overload]  # no stub
-            if ticks_diff(ticks_ms(), began) > _STALL_MS:  # an ESP32 claims room regardless
-                return False
-        return True
+            # An ESP32 always reports room, so only the time taken shows that nobody reads.
+            self._dropping = ticks_diff(ticks_ms(), began) > _STALL_MS
 
-    def _has_room(self) -> bool:
+    def _wait_for_room(self) -> bool:
+        """Returns False if the host does not read. It is not waited for again until it does."""
         began = ticks_ms()
         while True:
             wait_ms = self._tick()
-            for _ in self._output.ipoll(0 if self._deaf else wait_ms):
-                self._deaf = False
+            for _ in self._output.ipoll(wait_ms if self._host_reads else 0):
+                self._host_reads = True
                 return True
-            if self._deaf or ticks_diff(ticks_ms(), began) > _PATIENCE_MS:
-                self._deaf = True
+            if not self._host_reads or ticks_diff(ticks_ms(), began) > _PATIENCE_MS:
+                self._host_reads = False
                 return False

@@ -263,20 +263,15 @@ def test_insertion_keeps_the_limit_of_512_bytes(lab, keys, verdict):
     assert verdicts(lab.type(keys + "\r")) == [verdict]
 
 
-@pytest.mark.parametrize(
-    ("keys", "module"), [("\t", "_completion"), (LEFT[0], "_keys"), (HOME, "_cursor")]
-)
-def test_a_key_whose_code_does_not_fit_the_heap_rings_and_keeps_the_line(
-    make_lab, monkeypatch, keys, module
-):
+def test_a_tab_whose_code_does_not_fit_the_heap_rings_and_keeps_the_line(make_lab, monkeypatch):
     lab = make_lab()
     load = Importer.load
 
     def without_room(importer, name):
-        if name == f"ledrig_shell.{module}":
+        if name == "ledrig_shell._completion":
             raise MemoryError
         return load(importer, name)
 
     monkeypatch.setattr(Importer, "load", without_room)
-    assert lab.type("set keypad 100" + keys).endswith("\a")
+    assert lab.type("set keypad 100\t").endswith("\a")
     assert verdicts(lab.type("\r")) == ["ok"]

@@ -7,7 +7,8 @@ import sys
 import idle_hardware
 
 rig = idle_hardware.load()
-commands = __import__("ledrig_shell._dispatch")._dispatch.Dispatcher(rig, None)
+commands = __import__("ledrig_shell._loop")._loop.Shell(rig, None)._dispatcher
+commands._reply._write = len  # the replies are rendered, and sent nowhere
 heap = [0] * 25
 for hour in range(25):
     for line in sys.argv[2:]:

@@ -9,8 +9,10 @@ import micropython
 rig = idle_hardware.load()
 shell = __import__("ledrig_shell._loop")._loop.Shell(rig, None)
 for command in sys.argv[2:]:
-    reply = shell._dispatcher.answer(command.encode())
-    assert b"error" not in reply, (command, reply)
+    reply = bytearray()
+    shell._reply._write = reply.extend
+    shell._dispatcher.answer(command.encode())
+    assert b"ok" in reply and b"error" not in reply, (command, reply)
 idle_hardware.Part.writes = 0
 end = idle_hardware.time.ms + 60_000
 micropython.heap_lock()

@@ -1,0 +1,162 @@
+"""Renders replies, as text for a person or as one line of JSON for a program.
+
+A reply must end properly and tell the truth even if the heap runs out half way. So `Reply` keeps
+track of what it has sent, and `end` can finish from any point with constants alone.
+
+That is also why JSON which is sent in pieces has its "ok" last. If the third light does not fit:
+
+    {"id": 7, "lights": {"a": {...}, "b": {...}}, "ok": false, "error": "out of memory"}
+"""
+
+import json
+
+from micropython import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterator, Mapping
+
+    from ledrig.rig import Rig
+
+# The keys of a light's state that are shown at the end of its typed line, in this order.
+_LAST_KEYS = const(("left_ms", "target", "on", "wanted_ma"))
+
+
+class LightByLight:
+    """Stands in for `rig.get(names)`, but reads each light only when it is about to be sent."""
+
+    def __init__(self, rig: "Rig", names: "list[str]") -> None:
+        self._rig = rig
+        self._names = names
+
+    def items(self) -> "Iterator[tuple[str, object]]":
+        for name in self._names:
+            yield name, self._rig[name].get()
+
+
+class Reply:
+    """The reply that is being made. One object serves every line, so `begin` needs no heap."""
+
+    def __init__(self, write: "Callable[[bytes], None]") -> None:
+        self._write = write
+        self.begin(True)
+
+    def begin(self, typed: bool) -> None:
+        self.typed = typed
+        self.request_id: int | str | None = None  # until `prepare` has rendered it
+        self._opening = b"" if typed else b'{"id": null'  # until it has been sent
+        self._depth = 0  # how many JSON objects are open inside the outermost
+
+    def prepare(self) -> None:
+        """Render the request's id, so that `end` can send it however full the heap is by then."""
+        if self.request_id is not None:
+            self._opening = ('{"id": ' + json.dumps(self.request_id)).encode()
+            self.request_id = None
+
+    def send_result(self, fields: "Mapping[str, object]", may_split: bool) -> None:
+        """Send a whole `ok` reply. If this raises, `send_error` or `end` must finish it.
+
+        JSON goes in one piece if it fits the heap, and otherwise in several if it `may_split`.
+        """
+        if self.typed:
+            for key, value in fields.items():
+                if key != "note":
+                    self._send_lines(key, value)
+            if "note" in fields:
+                return self._send("ok: %s\r\n" % fields["note"])
+        else:
+            if not isinstance(fields.get("lights"), LightByLight):
+                try:
+                    rest = b", " + json.dumps(fields).encode()[1:] if fields else b"}"
+                    return self._write(b"".join((self._opening, b', "ok": true', rest, b"\r\n")))
+                except MemoryError:
+                    if not may_split:
+                        raise
+            self._send_members(fields, ", ")
+        return self.end(True)
+
+    def send_error(self, message: str) -> None:
+        """If this raises, it has sent nothing."""
+        if self.typed:
+            self._send("error: %s\r\n" % message)
+        else:
+            self.prepare()
+            self._send("}" * self._depth + ', "ok": false, "error": %s}\r\n' % json.dumps(message))
+
+    def end(self, ok: bool) -> None:
+        """Finish the reply with a bare `ok`, or as out of memory. This allocates nothing."""
+        write = self._write
+        if self.typed:
+            write(b"ok\r\n" if ok else b"error: out of memory\r\n")
+            return
+        write(self._opening)
+        for _ in range(self._depth):
+            write(b"}")
+        write(b', "ok": true}\r\n' if ok else b', "ok": false, "error": "out of memory"}\r\n')
+
+    def _send(self, text: str) -> None:
+        data, self._opening = self._opening + text.encode(), b""
+        self._write(data)
+
+    def _send_members(self, members: "Mapping[str, object] | LightByLight", comma: str) -> None:
+        """Send an object's members one by one, down to a single light, chip or group."""
+        for name, value in members.items():
+            start = "%s%s: " % (comma, json.dumps(name))
+            comma = ", "
+            if isinstance(value, (dict, LightByLight)) and (not self._depth or _is_table(value)):
+                self._send(start + "{")
+                self._depth += 1
+                self._send_members(value, "")
+                self._write(b"}")
+                self._depth -= 1
+            else:
+                self._send(start + json.dumps(value))
+
+    def _send_lines(self, key: str, value: object) -> None:
+        """The lines are indented, so that only a reply's last one can start with ok or error."""
+        if isinstance(value, tuple):  # lines of prose
+            for line in value:
+                self._send("  %s\r\n" % line)
+        elif isinstance(value, (dict, LightByLight)):
+            for name, detail in value.items():
+                if _is_table(detail):
+                    self._send_lines(name, detail)
+                else:
+                    self._send("  %s: %s\r\n" % (name, _as_text(detail, key == "lights")))
+        else:
+            self._send("  %s: %s\r\n" % (key, _as_text(value)))
+
+
+def _is_table(value: object) -> bool:
+    """Whether it is a dict of dicts, such as a chip's lights, and so has a line for each."""
+    if not isinstance(value, dict):
+        return False
+    for row in value.values():
+        if not isinstance(row, dict):
+            return False
+    return bool(value)
+
+
+def _as_text(value: object, is_light: bool = False) -> str:
+    if isinstance(value, list):
+        return " ".join(["%s"] * len(value)) % tuple(value) or "none"
+    if not isinstance(value, dict):
+        return str(value)
+    last_keys = _LAST_KEYS if is_light else ()
+    parts = []
+    for key, item in value.items():
+        if item is not None and key not in last_keys:
+            if isinstance(item, (list, dict)):
+                item = _as_text(item)
+            parts.append("%s mA" % item if key == "ma" else "%s %s" % (key, item))
+    for key in last_keys:
+        if key in value:
+            item = value[key]
+            if key == "wanted_ma":
+                parts.append("limited by the budget (wants %s mA)" % _as_text(item))
+            elif key == "left_ms":
+                parts.append("left_ms %s" % item)
+            else:  # a level and perhaps a colour, written as `set` takes them
+                colour = item["colour"] + "@" if "colour" in item else ""
+                parts.append("%s %s%s" % (key, colour, item["level"]))
+    return ", ".join(parts) or "none"
