@@ -40,6 +40,12 @@ def board_file(budget: Budget, lights: int = PICO_LIGHTS) -> BoardFile:
     return board
 
 
+def small_board() -> BoardFile:
+    """One LED on a pin."""
+    board: BoardFile = json.loads((BOARDS / "pico_led.json").read_bytes())
+    return board
+
+
 def large_board() -> BoardFile:
     return board_file(Budget.NONE, MOST_LIGHTS)
 

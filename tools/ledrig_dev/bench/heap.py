@@ -4,54 +4,14 @@ import json
 from collections.abc import Iterator
 
 from ..emulated.pico import Pico
-from .boards import BoardFile, Budget, board_file
+from .boards import BoardFile, Budget, board_file, small_board
 from .console import await_greeting, command
 from .evidence import BenchError, Currents, check_lit, check_moved, sample
 from .figures import Figure, kb
 from .lab import Files, Lab, deployed, script
+from .lines import EFFECTS, EVERYDAY, SELDOM
 
 _PROBE_GPIO = 22
-_EVERYDAY = (
-    "set all 80",
-    "set status orange@80",
-    "set status #ff8000",
-    "off torch",
-    "on torch",
-    "fade torch 100 2s",
-    "blink torch 100 100 400 x3",
-    "breathe torch 100 3s",
-    "get",
-)
-# Every other command of `help`, and the other forms of line. A new command needs a line here.
-_SELDOM = (
-    "set torch 15mA",
-    "ramp lcd 100 1s",
-    "stop lcd",
-    "toggle lcd",
-    "dim all 80",
-    "flash status 2700K",
-    "save night",
-    "scenes",
-    "recall night",
-    "stop all",
-    "forget night",
-    "chip panel",
-    "chip boost pwm_hz 400",
-    "chip panel set cha 9",
-    "chip rgb set step 9",
-    "chip boost set duty13 9",
-    "off",
-    "scan",
-    "info",
-    "help fade",
-    "get backl\t",
-    '{"id": 1, "cmd": "get"}',
-)
-_EFFECTS = (
-    "pattern status #ffc080@100 1s #80c0ff@70 1s",
-    "pattern lcd,power,torch 100 0 100 1s 40 1s",
-    "pattern buttons,keypad,backlight 40 0 40 1s 100 1s",
-)
 
 
 class _Probe:
@@ -81,13 +41,31 @@ def firmware_heap(lab: Lab, budget: Budget, frozen: bool = False) -> Iterator[Fi
     await_greeting(pico)
     if not frozen:
         yield Figure("Heap at the first prompt", probe.held())
-    command(pico, *_EVERYDAY)
+    command(pico, *EVERYDAY)
     if not frozen:
         yield _in_use(probe, board, "Heap with levels, colours, effects and `get` in use")
         command(pico, "stop all")  # idle time is quicker to emulate
-    command(pico, *_SELDOM)
+    command(pico, *SELDOM)
     _check_all_used(pico)
     yield _in_use(probe, board, f"{heap} with every command used")
+
+
+def library_heap(lab: Lab) -> Iterator[Figure]:
+    board = small_board()
+    files = deployed(board)
+    del files["main.py"]
+    probe = _Probe(lab, board, files)
+    probe.pico.run(100)
+    probe.pico.execute("from ledrig.rig import Rig; rig = Rig.load(); rig['led'].breathe()")
+    samples = []
+    for _ in range(2):
+        probe.pico.run(300)
+        probe.pico.execute("rig.tick()")
+        probe.pico.run(20)  # the model needs a few periods to read a PWM
+        samples.append(sample(probe.pico))
+    check_lit(samples)
+    check_moved(samples, ["led"])
+    yield Figure("Heap, the library alone with one GPIO LED breathing", probe.held())
 
 
 def peer_heap(lab: Lab, name: str) -> Iterator[Figure]:
@@ -112,7 +90,7 @@ def _importing(lab: Lab, module: str, files: Files) -> str:
 
 def _in_use(probe: _Probe, board: BoardFile, what: str) -> Figure:
     """With an effect running on every light."""
-    command(probe.pico, *_EFFECTS)
+    command(probe.pico, *EFFECTS)
     samples = []
     for _ in range(2):
         probe.pico.run(50)
@@ -125,6 +103,6 @@ def _in_use(probe: _Probe, board: BoardFile, what: str) -> Figure:
 def _check_all_used(pico: Pico) -> None:
     reply = command(pico, '{"cmd": "help"}')
     offered = set(json.loads(reply[reply.index(b"{") :])["help"])
-    used = {line.split()[0] for line in _EVERYDAY + _SELDOM + _EFFECTS}
+    used = {line.split()[0] for line in EVERYDAY + SELDOM + EFFECTS}
     if unused := offered - used - {"exit"}:
-        raise BenchError(f"add a line for {', '.join(sorted(unused))} to {__name__}")
+        raise BenchError(f"add a line for {', '.join(sorted(unused))} to bench/lines.py")

@@ -6,12 +6,12 @@ from functools import partial
 
 from .boards import MOST_LIGHTS, PICO_LIGHTS, Budget
 from .figures import Figure
-from .heap import driver_heap, firmware_heap, peer_heap
+from .heap import driver_heap, firmware_heap, library_heap, peer_heap
 from .lab import Lab
 from .scenes import scene_commands
-from .shell import shell
+from .shell import repeated_lines, shell
 from .starts import slow_starts
-from .ticks import peer_steps, rig_ticks
+from .ticks import frame_ticks, peer_steps, rig_ticks, rising_ticks
 from .wires import frames, tinywire
 
 
@@ -24,14 +24,14 @@ class Part:
 _PICOZERO_HEAP = partial(peer_heap, name="picozero")
 
 PARTS = {
-    "ticks": Part((rig_ticks,), (partial(peer_steps, name="picozero"),)),
+    "ticks": Part((rig_ticks,), (rising_ticks, frame_ticks, partial(peer_steps, name="picozero"))),
     "scaling": Part(tuple(partial(rig_ticks, lights=count) for count in (24, MOST_LIGHTS))),
-    "shell": Part((shell,)),
+    "shell": Part((shell,), (repeated_lines,)),
     "starts": Part((slow_starts,)),
     "scenes": Part(
         once=tuple(partial(scene_commands, lights=count) for count in (PICO_LIGHTS, MOST_LIGHTS))
     ),
-    "heap": Part((firmware_heap,), (_PICOZERO_HEAP,)),
+    "heap": Part((firmware_heap,), (library_heap, _PICOZERO_HEAP)),
     "frozen": Part((partial(firmware_heap, frozen=True),), (_PICOZERO_HEAP,)),
     "jled": Part(once=(partial(peer_steps, name="JLed"), partial(peer_heap, name="JLed"))),
     "drivers": Part(once=(tinywire, frames, driver_heap)),

@@ -1,16 +1,19 @@
 """How soon the deployed shell starts, and how soon a line reaches the pins."""
 
+import json
+import statistics
 from collections.abc import Iterator
 
 from ..emulated.pico import Pico
 from .boards import Budget, board_file
-from .console import await_reply, command
-from .evidence import Currents, Sample, check_lit, check_moved, sample
+from .console import await_greeting, await_reply, command
+from .evidence import BenchError, Currents, Sample, check_lit, check_moved, sample
 from .figures import Figure, ms
 from .lab import Lab, deployed
 from .starts import first_reply
 
 _CYCLE_NS = 8
+_REPEATS = 5
 _OTHER_LINES = (
     ("a colour", "status", "set status orange@100"),
     ("a current", "torch", "set torch 15mA"),
@@ -43,6 +46,32 @@ def shell(lab: Lab, budget: Budget) -> Iterator[Figure]:
     yield figure("the same in one USB packet", [whole])
     for kind, light, line in _OTHER_LINES:
         yield figure(kind, [_latency(pico, light, line)])
+
+
+def repeated_lines(lab: Lab) -> Iterator[Figure]:
+    """Medians, which leave out a garbage collection unless the command always runs one."""
+    board = board_file(Budget.NONE)
+    pico = lab.boot(board, deployed(board))
+    await_greeting(pico)
+    command(pico, "set all 80", "dim all 80")
+    for what, line in (("`set`", "set torch 100"), ("`dim` after the first", "dim torch 100")):
+        firsts = [_latency(pico, "torch", line)[0] for _ in range(_REPEATS)]
+        yield Figure(f"End of a {what}, to its first write: median", ms(statistics.median(firsts)))
+    replies = [_time_to_get(pico) for _ in range(_REPEATS)]
+    yield Figure(
+        "End of a `get` as JSON, to its reply's end: median", ms(statistics.median(replies))
+    )
+
+
+def _time_to_get(pico: Pico) -> int:
+    line = '{"id": 1, "cmd": "get"}'
+    pico.write(line.encode())
+    pico.run(20)
+    pico.write(b"\r")
+    reply = await_reply(pico, line)
+    if set(json.loads(reply[reply.index(b"{") :])["lights"]) != set(pico.circuit.lights):
+        raise BenchError(f"get left out a light: {reply!r}")
+    return pico.received_at - pico.delivered_at
 
 
 def _latency(pico: Pico, light: str, line: str, typed: bool = True) -> tuple[int, int, Sample]:

@@ -5,11 +5,12 @@ import statistics
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from ledrig_host.sim.bus import Frame
 from ledrig_host.sim.clock import US
 
 from ..emulated.pico import Pico
 from .boards import PICO_LIGHTS, BoardFile, Budget, board_file
-from .evidence import Currents, Sample, check_lit, check_moved, sampling
+from .evidence import BenchError, Currents, Sample, check_lit, check_moved, sampling
 from .figures import Figure
 from .lab import Lab, script
 
@@ -19,6 +20,13 @@ _FADE_MS = 1000  # the default refresh_ms too, so that each chip's check falls i
 _LOW, _LIT, _HIGH = 40, 80, 100
 _LARGE_BUSY_MS = 200  # on a larger board, this much ticking ends a measurement early
 _ONE: Fades = {"backlight": (_LOW, _HIGH)}
+_RISE_MS = 600
+# In this time, each of these fades changes one register of its chip at nearly every tick.
+_FRAME_FADE_MS = 300
+_FRAME_FADES: dict[str, Fades] = {
+    "FAN5702": {"buttons": (10, _HIGH)},
+    "NCP5623": {"status": ("#ff2000@100", "#ffff00@100")},
+}
 
 
 @dataclass(frozen=True)
@@ -26,6 +34,7 @@ class _Run:
     times_us: list[int]
     allocated: int
     samples: list[Sample]
+    frames: int
 
     @property
     def timing(self) -> str:
@@ -40,9 +49,7 @@ class _Run:
 def rig_ticks(lab: Lab, budget: Budget, lights: int = PICO_LIGHTS) -> Iterator[Figure]:
     board = board_file(budget, lights)
     busy_ms = _FADE_MS if lights == PICO_LIGHTS else _LARGE_BUSY_MS
-    pico = lab.repl(board, script("stopwatch"))
-    pico.execute("from ledrig.rig import Rig; from stopwatch import timed; rig = Rig.load()")
-    pico.execute(f"rig['all'].set({_LIT})")
+    pico = _lit_rig(lab, board)
     garbage = 0
     for work, fades in (
         ("lit, none changing", {}),
@@ -54,6 +61,29 @@ def rig_ticks(lab: Lab, budget: Budget, lights: int = PICO_LIGHTS) -> Iterator[F
         what = f"Tick, {lights} lights {work}: median; mean; worst"
         yield Figure(what, run.timing, Currents(board, run.samples))
     yield Figure(f"Garbage a tick, {lights} lights: the most of these three", f"{garbage} bytes")
+
+
+def rising_ticks(lab: Lab) -> Iterator[Figure]:
+    """With 48k, the NCP5623's LEDs could pass its total, so its own budget is in force."""
+    board = board_file(Budget.NONE)
+    board["chips"]["rgb"]["rset"] = "48k"
+    fades: Fades = {",".join(board["lights"]): (5, 90)}
+    run = _fade(_lit_rig(lab, board), fades, _RISE_MS, _RISE_MS)
+    what = f"Tick, 7 lights rising from 5 to 90 in {_RISE_MS} ms, `rset` 48k: median; mean; worst"
+    yield Figure(what, run.timing)
+
+
+def frame_ticks(lab: Lab) -> Iterator[Figure]:
+    """The median tick that sends one frame, less the median tick in which nothing changes."""
+    pico = _lit_rig(lab, board_file(Budget.NONE) | {"refresh_ms": 0})
+    idle_us = statistics.median(_fade(pico, {}, _FRAME_FADE_MS, _FRAME_FADE_MS).times_us)
+    for chip, fades in _FRAME_FADES.items():
+        run = _fade(pico, fades, _FRAME_FADE_MS, _FRAME_FADE_MS)
+        ticks = len(run.times_us)
+        if not 0.8 * ticks <= run.frames <= ticks:
+            raise BenchError(f"{ticks} ticks sent the {chip} {run.frames} frames, not one each")
+        added_us = statistics.median(run.times_us) - idle_us
+        yield Figure(f"A light that needs an I²C frame in a tick, {chip}", f"{added_us:.0f} µs")
 
 
 def peer_steps(lab: Lab, name: str) -> Iterator[Figure]:
@@ -74,13 +104,20 @@ def _crossfade(board: BoardFile) -> Fades:
     }
 
 
-def _fade(pico: Pico, fades: Fades, busy_ms: int) -> _Run:
+def _lit_rig(lab: Lab, board: BoardFile) -> Pico:
+    pico = lab.repl(board, script("stopwatch"))
+    pico.execute("from ledrig.rig import Rig; from stopwatch import timed; rig = Rig.load()")
+    pico.execute(f"rig['all'].set({_LIT})")
+    return pico
+
+
+def _fade(pico: Pico, fades: Fades, busy_ms: int, fade_ms: int = _FADE_MS) -> _Run:
     for names, (first, _) in fades.items():
         pico.execute(f"rig[{names!r}].set({first!r})")
     pico.run(20)  # the models need a few periods to read a PWM
-    starts = [f"rig[{names!r}].fade({last!r}, {_FADE_MS})" for names, (_, last) in fades.items()]
+    starts = [f"rig[{names!r}].fade({last!r}, {fade_ms})" for names, (_, last) in fades.items()]
     # Starting many fades takes time, which the first of them has then used up.
-    span = f"{_FADE_MS} - time.ticks_diff(time.ticks_ms(), began)"
+    span = f"{fade_ms} - time.ticks_diff(time.ticks_ms(), began)"
     lines = ["import time; began = time.ticks_ms()", *starts]
     run = _timed(pico, "\n".join([*lines, f"timed(rig.tick, {span}, {busy_ms})"]))
     check_lit(run.samples)
@@ -89,7 +126,13 @@ def _fade(pico: Pico, fades: Fades, busy_ms: int) -> _Run:
 
 
 def _timed(pico: Pico, source: str) -> _Run:
+    frames: list[Frame] = []
+    for bus in pico.circuit.buses.values():
+        bus.watchers.append(frames.append)
     with sampling(pico) as samples:
         times_us, allocated, began_us, ended_us = ast.literal_eval(pico.execute(source))
     during = [sample for at, sample in samples.items() if began_us <= at / US <= ended_us]
-    return _Run(times_us, allocated, during)
+    for bus in pico.circuit.buses.values():
+        bus.watchers.remove(frames.append)
+    sent = sum(began_us <= frame.time / US <= ended_us for frame in frames)
+    return _Run(times_us, allocated, during, sent)
