@@ -51,7 +51,7 @@ def _written(files):
 def run_script(name, tree, *arguments, heap=HEAP):
     """Run one of real/scripts on hardware that does nothing, and return what it prints."""
     command = [MICROPYTHON, "-X", heap, SCRIPTS / name, tree, *map(str, arguments)]
-    result = subprocess.run(command, capture_output=True, text=True, check=False)
+    result = subprocess.run(command, capture_output=True, text=True, check=False, timeout=60)
     assert result.returncode == 0, result.stdout + result.stderr
     return json.loads(result.stdout)
 
