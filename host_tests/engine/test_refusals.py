@@ -85,7 +85,6 @@ TYPOS = (
 )
 
 
-@pytest.mark.xfail(strict=False, reason="not yet")
 @pytest.mark.parametrize("typo", TYPOS)
 def test_a_typo_sends_nothing(make_tapped, typo):
     lab = make_tapped()
@@ -104,7 +103,6 @@ def test_reading_sends_nothing(make_tapped, keys):
     assert traffic == []
 
 
-@pytest.mark.xfail(strict=False, reason="not yet")
 @pytest.mark.parametrize("lost_ms", [0, 3900])
 @pytest.mark.parametrize("typo", ["set lcd 5 mA", "set torch 5 mA", "torch 5mA"])
 def test_a_typo_does_not_flash_a_fan5702_that_is_off_its_bus(make_tapped, typo, lost_ms):

@@ -71,7 +71,6 @@ def test_the_reply_says_whether_the_lights_are_lit(start, main, command):
         assert brightest == [0] * 64
 
 
-@pytest.mark.xfail(strict=False, reason="not yet")
 @pytest.mark.parametrize("typed", [False, True], ids=["json", "typed"])
 @pytest.mark.parametrize("main", [holding(80), leaving(4), leaving(8)])
 def test_get_needs_no_room_for_its_whole_reply(start, main, typed):
