@@ -79,7 +79,10 @@ def test_a_fan5702_that_is_lost_during_a_ramp_keeps_the_board_within_budget(
     assert lab.total_ma() > BUDGET_MA / 2
 
 
-@pytest.mark.parametrize("command", ["off status", "chip rgb reset", "chip rgb sleep", "info"])
+@pytest.mark.parametrize(
+    "command",
+    ["off status", "set status 5", "ramp status 0 1s", "chip rgb reset", "chip rgb sleep", "info"],
+)
 @pytest.mark.parametrize(
     "lighting",
     [("set status 100",), ("chip rgb set step 30", "chip rgb set pwm1 31")],

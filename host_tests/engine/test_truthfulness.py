@@ -34,6 +34,7 @@ class Run:
         )
         self.unplugged = set()
         self.fault_at = -NOTICED_MS
+        self.ramp_ends = 0
         self.story = []
 
     def do(self, what, action, *arguments):
@@ -43,6 +44,9 @@ class Run:
     def send(self, command):
         reply = self.do("send", self.lab.send, command)
         self.story[-1] += f" -> {reply.get('error') or reply.get('note') or 'ok'}"
+        if reply["ok"] and command.startswith("ramp"):
+            waited_until = max(self.ramp_ends, self.lab.now)
+            self.ramp_ends = waited_until + 1.3 * reply["ms"] + 50
         return reply
 
     def command(self):
@@ -123,8 +127,8 @@ def lasting(state):
 
 
 def without_its_chip(state):
-    """A chip that is found to have failed changes what the budgets leave for every light."""
-    of_the_chip = "ma", "wanted_ma", "error"
+    """The same, less what follows from its chip's state and from the budgets."""
+    of_the_chip = "ma", "wanted_ma", "error", "note"
     return {key: value for key, value in lasting(state).items() if key not in of_the_chip}
 
 
@@ -143,7 +147,6 @@ def test_a_refused_command_changes_nothing_and_sends_nothing(run):
                 words in reply["error"] for words in ("does not answer", "missed that")
             )
             run.check(had_to_try or (traffic, chips_after) == ([], chips), traffic[:3])
-            kept = without_its_chip if had_to_try else lasting
             for light, old in before.items():
                 new = after[light]
                 if "left_ms" in old:
@@ -153,6 +156,9 @@ def test_a_refused_command_changes_nothing_and_sends_nothing(run):
                     run.check(0 <= passed_ms <= taken_ms + 2 * SETTLE_MS, (light, old, new))
                 if had_to_try and "ramp" in (old["effect"], new["effect"]):
                     continue  # a chip that has failed has lost its ramp
+                # An NCP5623 finishes its ramp even after the light's effect has been ended.
+                coasting = run.document["lights"][light]["chip"] == "rgb" and began < run.ramp_ends
+                kept = without_its_chip if had_to_try or coasting else lasting
                 run.check(kept(new) == kept(old), (light, old, new))
         run.pause()
     assert refusals >= 10
