@@ -9,6 +9,7 @@ That is also why JSON which is sent in pieces has its "ok" last. If the third li
 """
 
 import json
+from collections import OrderedDict
 
 from micropython import const
 
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 
     from ledrig.rig import Rig
 
+_WITHOUT_ID = const(b'{"id": null')
 # The keys of a light's state that are shown at the end of its typed line, in this order.
 _LAST_KEYS = const(("left_ms", "target", "on", "wanted_ma"))
 
@@ -43,15 +45,14 @@ class Reply:
 
     def begin(self, typed: bool) -> None:
         self.typed = typed
-        self.request_id: int | str | None = None  # until `prepare` has rendered it
-        self._opening = b"" if typed else b'{"id": null'  # until it has been sent
+        self.request_id: int | str | None = None
+        self._opening = b"" if typed else _WITHOUT_ID  # emptied once it has been sent
         self._depth = 0  # how many JSON objects are open inside the outermost
 
     def prepare(self) -> None:
         """Render the request's id, so that `end` can send it however full the heap is by then."""
-        if self.request_id is not None:
+        if self._opening == _WITHOUT_ID and self.request_id is not None:
             self._opening = ('{"id": ' + json.dumps(self.request_id)).encode()
-            self.request_id = None
 
     def send_result(self, fields: "Mapping[str, object]", may_split: bool) -> None:
         """Send a whole `ok` reply. If this raises, `send_error` or `end` must finish it.
@@ -67,8 +68,9 @@ class Reply:
         else:
             if not isinstance(fields.get("lights"), LightByLight):
                 try:
-                    rest = b", " + json.dumps(fields).encode()[1:] if fields else b"}"
-                    return self._write(b"".join((self._opening, b', "ok": true', rest, b"\r\n")))
+                    whole: dict[str, object] = OrderedDict([("id", self.request_id), ("ok", True)])
+                    whole.update(fields)
+                    return self._write((json.dumps(whole) + "\r\n").encode())
                 except MemoryError:
                     if not may_split:
                         raise
