@@ -52,7 +52,8 @@ def run_script(name, tree, *arguments, heap=HEAP):
     """Run one of real/scripts on hardware that does nothing, and return what it prints."""
     command = [MICROPYTHON, "-X", heap, SCRIPTS / name, tree, *map(str, arguments)]
     result = subprocess.run(command, capture_output=True, text=True, check=False, timeout=60)
-    assert result.returncode == 0, result.stdout + result.stderr
+    output = (result.stdout + result.stderr)[-2000:]
+    assert result.returncode == 0, f"MicroPython ended with {result.returncode}, after:\n{output}"
     return json.loads(result.stdout)
 
 
