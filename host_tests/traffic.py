@@ -32,7 +32,7 @@ class TappedLab(Lab):
     def without_ticks(self):
         """Yields a list that gets each `Frame`, and the GPIO number of each pin that changes."""
         self._ticking = False
-        self.wait(SETTLE_MS)  # a PWM takes up the last tick's duty only at the end of its period
+        self.wait(2 * SETTLE_MS)  # an ESP32's PWM may take up the last duty two periods late
         self._traffic = []
         try:
             yield self._traffic

@@ -150,10 +150,10 @@ def test_a_refused_command_changes_nothing_and_sends_nothing(run):
             for light, old in before.items():
                 new = after[light]
                 if "left_ms" in old:
-                    if old["left_ms"] <= taken_ms + 2 * SETTLE_MS:
+                    if old["left_ms"] <= taken_ms + 4 * SETTLE_MS:
                         continue  # it may have ended by itself
                     passed_ms = old["left_ms"] - new.get("left_ms", 0)
-                    run.check(0 <= passed_ms <= taken_ms + 2 * SETTLE_MS, (light, old, new))
+                    run.check(0 <= passed_ms <= taken_ms + 4 * SETTLE_MS, (light, old, new))
                 if had_to_try and "ramp" in (old["effect"], new["effect"]):
                     continue  # a chip that has failed has lost its ramp
                 # An NCP5623 finishes its ramp even after the light's effect has been ended.
