@@ -5,6 +5,7 @@ not end the start before then, so this file imports the rig and the rest of the 
 `start` has disabled Ctrl-C.
 """
 
+import gc
 import os
 import sys
 
@@ -40,7 +41,15 @@ def start(*, poll: "Hook | None" = None) -> "Rig | None":
     """
     kbd_intr(-1)  # until the rig is loaded, Ctrl-C waits in the input like any other byte
     try:
-        rig, problem = _boot()
+        # A quarter of what an import allocates is garbage. Unless that is collected on the way,
+        # half of the heap that is left ends up in holes too small for a frame buffer or more code.
+        threshold = gc.threshold()
+        gc.threshold(gc.mem_free() // 6)
+        try:
+            rig, problem = _boot()
+            _import_shell()
+        finally:
+            gc.threshold(threshold)
         run(rig, problem, poll=poll)
     finally:
         kbd_intr(_CTRL_C)

@@ -10,7 +10,8 @@ for `describe()`. Neither touches a bus or a pin.
 
 from micropython import const
 
-from ledrig._values.amounts import parse_step, parse_time, parse_value
+from ledrig._colours import parse_value
+from ledrig._values import parse_change, parse_time
 
 from ._commands import COUNT, MORE, find, kinds_of, names
 
@@ -99,7 +100,7 @@ def _is_of_kind(kind: str, word: str, lights: str, rig: "Rig", shortest_ms: int)
         colour, _, _ = parse_value(word)
         return not colour or _take_a_colour(lights, rig)
     if kind == "LEVEL":
-        return bool(parse_step(word))
+        return bool(parse_change(word))
     if kind.startswith("LIGHT"):
         return len(list(rig[word])) == 1 or kind == "LIGHTS"
     return parse_time(word) >= (0 if kind == "TIME" else shortest_ms)

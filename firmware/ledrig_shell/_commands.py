@@ -5,12 +5,11 @@ example and summary in `_help`, where they cost no heap until somebody asks for 
 """
 
 import json
-import sys
 from collections import namedtuple
 
 from micropython import const
 
-from ledrig._values.words import quote, unknown
+from ledrig._values import quote, unknown
 
 from ._editor import LONGEST_LINE
 from ._replies import LightByLight, Reply
@@ -144,11 +143,6 @@ class Dispatcher:
             fields = result if isinstance(result, dict) else {}
             reply.send_result(fields, may_split=not took_effect)
         except Exception as error:  # whatever it is, the lights must carry on
-            # A late import of the library's that bypasses `optional` can leave an empty entry
-            # here on a full heap, and the next import of that module would crash the board.
-            for name in sys.modules:
-                if sys.modules.get(name) is None:
-                    sys.modules.pop(name, None)
             if took_effect:
                 reply.end(True)
                 return

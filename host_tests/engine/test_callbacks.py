@@ -1,11 +1,11 @@
 """A Timer's or a pin's callback runs between two steps of whatever the main program is doing."""
 
 import itertools
-import sys
 
 import pytest
 
 from lab import SETTLE_MS, board, cie, near
+from tracing import trace_library
 
 BUDGET_MA = 60
 CALLS = {
@@ -38,20 +38,7 @@ CALLS = {
 def preempt(action, callback, every):
     """Call `callback` at every so many lines of the library that `action` runs."""
     lines = itertools.count(1)
-
-    def trace(frame, event, _):
-        path = frame.f_code.co_filename
-        if "lib/ledrig" not in path or path.endswith(("_kernel.py", "fixed.py")):
-            return None  # viper runs no callbacks
-        if event == "line" and next(lines) % every == 0:
-            callback()
-        return trace
-
-    sys.settrace(trace)
-    try:
-        action()
-    finally:
-        sys.settrace(None)
+    trace_library(action, lambda _: next(lines) % every or callback())
 
 
 @pytest.fixture
@@ -125,7 +112,7 @@ def test_a_tick_that_has_to_give_way_asks_for_another(lab, rig):
     assert set(results) == {True}
 
 
-@pytest.mark.parametrize("error", [KeyboardInterrupt, MemoryError])
+@pytest.mark.parametrize("error", [KeyboardInterrupt, ZeroDivisionError])
 @pytest.mark.parametrize("call", ["tick", "set"])
 def test_the_rig_is_free_again_after_an_exception(lab, rig, call, error):
     def fail(_frame):

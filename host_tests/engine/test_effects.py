@@ -114,7 +114,7 @@ def test_late_ticks_cause_no_drift(make_lab):
         lab.wait(start + ms - lab.now)
         rig.tick()
         assert rig["backlight"].get()["level"] == pytest.approx(50, abs=3)
-    assert rig["torch"].get() == {"level": 0, "ma": [0, 0], "effect": None}
+    assert rig["torch"].get() == {"level": 0, "ma": [0, 0], "effect": None, "on": {"level": 100}}
 
 
 @pytest.mark.parametrize("hours", [1, 24])

@@ -20,7 +20,6 @@ CROWDS = (
 )
 
 
-@pytest.mark.xfail(strict=False, reason="not yet")
 @pytest.mark.parametrize(
     "command",
     ["set {} 10mA", "fade {} 10mA 200", "blink {} 10mA 2s", "pattern {} 1 200 10mA 0 x1"],
@@ -36,7 +35,6 @@ def test_the_note_gives_the_share_of_the_boards_budget(make_lab, budget_ma, crow
     assert stated[light] == as_printed(max(lab.ma(light)))
 
 
-@pytest.mark.xfail(strict=False, reason="not yet")
 @pytest.mark.parametrize("command", ["set {} 10mA", "fade {} 10mA 200"], ids=["set", "fade"])
 @pytest.mark.parametrize(
     ("chip", "crowd", "light"),
@@ -51,7 +49,6 @@ def test_the_note_gives_the_share_of_a_chips_budget(make_lab, chip, crowd, light
     assert stated[light] == as_printed(max(lab.ma(light)))
 
 
-@pytest.mark.xfail(strict=False, reason="not yet")
 @pytest.mark.parametrize("light", ["lcd", "status"])
 @pytest.mark.parametrize(("budget_ma", "crowd"), [(8, "set keypad 1"), (20, "set torch 100")])
 def test_a_ramp_ends_at_the_currents_of_its_reply(make_lab, budget_ma, crowd, light):

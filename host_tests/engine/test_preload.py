@@ -5,8 +5,6 @@ import pytest
 from lab import board
 from ledrig_host.sim.importer import Importer
 
-pytestmark = pytest.mark.xfail(strict=True, reason="not yet")
-
 MAIN = """
 import ledrig_shell
 from ledrig.rig import Rig

@@ -16,7 +16,6 @@ def make_tapped(circuits):
     return make
 
 
-@pytest.mark.xfail(strict=False, reason="not yet")
 @pytest.mark.parametrize(
     ("flashing", "obstacle", "command"),
     [
@@ -47,7 +46,6 @@ def test_a_flash_goes_on_after_a_refused_command(make_tapped, flashing, obstacle
     assert lab.ma(flashing) == near(lit)
 
 
-@pytest.mark.xfail(strict=False, reason="not yet")
 @pytest.mark.parametrize("command", ["stop torch,status", "set torch,status 50"])
 def test_a_flash_goes_on_when_another_lights_chip_does_not_answer(lab, command):
     lab.ok("set status 20", "flash torch 100 500 x20")

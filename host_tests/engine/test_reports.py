@@ -33,7 +33,6 @@ def lab(request, circuits):
     return lab
 
 
-@pytest.mark.xfail(strict=False, reason="not yet")
 @pytest.mark.parametrize(
     ("commands", "keys"),
     [
@@ -60,7 +59,6 @@ def test_each_key_is_there_only_where_it_applies(lab, commands, keys):
     assert optional_keys(lab.get("lcd")) == keys
 
 
-@pytest.mark.xfail(strict=True, reason="not yet")
 @pytest.mark.parametrize(
     ("commands", "target"),
     [
@@ -90,7 +88,6 @@ def test_the_target_is_the_end_of_a_fade_or_the_brightest_step(lab, commands, ta
         lab.wait(450)
 
 
-@pytest.mark.xfail(strict=True, reason="not yet")
 @pytest.mark.parametrize(
     ("beneath", "target"),
     [
@@ -111,14 +108,12 @@ def test_during_a_flash_the_target_is_that_of_what_is_beneath(lab, beneath, targ
         lab.wait(250)
 
 
-@pytest.mark.xfail(strict=True, reason="not yet")
 def test_dim_during_a_flash_moves_the_target_beneath_it(lab):
     lab.ok("breathe lcd 60", "flash lcd 100 x2", "dim lcd 20")
     state = lab.get("lcd")
     assert (state["effect"], state["target"]) == ("flash", level(20))
 
 
-@pytest.mark.xfail(strict=True, reason="not yet")
 @pytest.mark.parametrize(
     ("light", "value", "colour"), [("lcd", 90, None), ("status", "blue@100", BLUE)]
 )
@@ -137,7 +132,6 @@ def test_a_ramp_reports_the_end_and_time_of_its_reply(lab, light, value, colour)
     assert (state["level"], optional_keys(state)) == (level(reply["level"])["level"], set())
 
 
-@pytest.mark.xfail(strict=True, reason="not yet")
 @pytest.mark.parametrize(
     ("command", "whole_ms"),
     [
@@ -159,7 +153,6 @@ def test_left_ms_counts_down_by_the_clock(lab, command, whole_ms):
         lab.wait(330)
 
 
-@pytest.mark.xfail(strict=True, reason="not yet")
 @pytest.mark.parametrize(
     "command", ["fade torch 80 900", "blink torch x2", "pattern torch 9 300 80 500 40 700 x2"]
 )
@@ -172,7 +165,6 @@ def test_an_effect_ends_when_left_ms_said_that_it_would(lab, command):
     assert lab.get("torch")["effect"] is None
 
 
-@pytest.mark.xfail(strict=True, reason="not yet")
 def test_a_flash_has_its_own_time_and_the_fade_beneath_goes_on_counting(lab):
     lab.ok("fade torch 80 3s")
     lab.wait(500)
@@ -184,7 +176,6 @@ def test_a_flash_has_its_own_time_and_the_fade_beneath_goes_on_counting(lab):
     assert lab.get("torch")["left_ms"] == about_ms(2000)
 
 
-@pytest.mark.xfail(strict=True, reason="not yet")
 @pytest.mark.parametrize(
     ("commands", "on"),
     [
@@ -218,7 +209,6 @@ BUDGETS = {
 }
 
 
-@pytest.mark.xfail(strict=True, reason="not yet")
 @pytest.mark.parametrize(
     "commands",
     [
@@ -255,7 +245,6 @@ def limited(lab):
     return names
 
 
-@pytest.mark.xfail(strict=True, reason="not yet")
 def test_only_the_lit_lights_under_a_budget_that_is_reached_are_limited(make_lab):
     lab = make_lab(board(chips__panel__budget_ma=30))
     lab.ok("set lcd 50", "set torch 100")
@@ -266,7 +255,6 @@ def test_only_the_lit_lights_under_a_budget_that_is_reached_are_limited(make_lab
     assert limited(lab) == set()
 
 
-@pytest.mark.xfail(strict=True, reason="not yet")
 def test_a_light_that_makes_room_for_a_manual_chip_is_limited(make_lab):
     lab = make_lab(board(budget_ma=70))
     lab.ok("set torch 100")

@@ -32,7 +32,6 @@ def guarded(make_lab):
     return make
 
 
-@pytest.mark.xfail(strict=False, reason="not yet")
 @pytest.mark.parametrize("commands", INTERRUPTIONS, ids=", ".join)
 def test_an_ncp5623_that_is_lost_during_a_ramp_keeps_the_board_within_budget(guarded, commands):
     lab, excesses = guarded()

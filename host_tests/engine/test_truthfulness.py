@@ -132,7 +132,6 @@ def without_its_chip(state):
     return {key: value for key, value in lasting(state).items() if key not in of_the_chip}
 
 
-@pytest.mark.xfail(strict=False, reason="not yet")
 def test_a_refused_command_changes_nothing_and_sends_nothing(run):
     lab, refusals = run.lab, 0
     for _ in range(150):
@@ -201,7 +200,6 @@ def check_reply(run, command, reply):
     return 1
 
 
-@pytest.mark.xfail(strict=False, reason="not yet")
 def test_every_current_in_a_note_or_in_get_is_the_one_that_the_models_show(run):
     checked = 0
     for _ in range(25):
@@ -223,7 +221,6 @@ def test_every_current_in_a_note_or_in_get_is_the_one_that_the_models_show(run):
     assert checked >= 3
 
 
-@pytest.mark.xfail(strict=False, reason="not yet")
 def test_no_budget_is_passed_while_chips_come_and_go(run):
     """The commands follow each other closely here, with no time to come to rest."""
     for _ in range(250):

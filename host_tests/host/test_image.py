@@ -65,7 +65,7 @@ def assert_holds_the_build(flash, prog_size, name, architecture):
     found = contents(files)
     assert found.keys() == device_files(check_board(name)).keys()
     assert found["board.json"] == check_board(name).data
-    assert found["lib/ledrig/_kernel.mpy"][2] >> 2 == architecture
+    assert found["lib/ledrig/_kernel/budgets.mpy"][2] >> 2 == architecture
     # What it writes next lands in blocks that were not flashed.
     files.mkdir("new")
     with files.open("new/file", "wb") as file:

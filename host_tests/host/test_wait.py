@@ -25,7 +25,7 @@ def stdin(monkeypatch):
 
 
 def test_wait_takes_the_times_that_the_shell_takes():
-    parse_time = Device().load("ledrig._values.amounts").parse_time
+    parse_time = Device().load("ledrig._values").parse_time
     for number in ("0", "24", "25", "2.", "1.000", "", ".", "-1", "1e3", "1.2.3", "9" * 400):
         for unit in ("", "ms", "s", "S", "min", "h", "m"):
             try:

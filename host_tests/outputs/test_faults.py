@@ -1,12 +1,12 @@
 import itertools
 import linecache
-import sys
 from functools import partial
 
 import pytest
 
 from datasheets import FAN5702_MA, as_in_table_1
 from lab import MCU_BOARDS, VERSIONS, board, brightest, near
+from tracing import trace_library
 
 BUSES = [board(), board("esp32"), board(i2c__main__id=None)]
 on_every_bus = pytest.mark.parametrize("document", BUSES, ids=["rp2", "esp32", "soft"])
@@ -241,26 +241,18 @@ def interrupt(action, at_line):
     """Raise KeyboardInterrupt at this line of the library's. Returns whether it got that far."""
     lines = itertools.count()
 
-    def trace(frame, event, _):
-        path = frame.f_code.co_filename
-        if "lib/ledrig" not in path or path.endswith(("_kernel.py", "fixed.py")):
-            return None  # viper takes no Ctrl-C
-        # Bytecode takes it only at a jump, and there is none on the way out of a `with`.
-        if frame.f_code.co_name == "__exit__":
-            return None
-        if linecache.getline(path, frame.f_lineno).lstrip().startswith("with "):
-            return trace
-        if event == "line" and next(lines) == at_line:
+    def strike(frame):
+        # Bytecode takes it only at a jump, and there is none into a `try` or out of a `with`.
+        source = linecache.getline(frame.f_code.co_filename, frame.f_lineno)
+        if frame.f_code.co_name == "__exit__" or source.lstrip().startswith(("with ", "try:")):
+            return
+        if next(lines) == at_line:
             raise KeyboardInterrupt
-        return trace
 
-    sys.settrace(trace)
     try:
-        action()
+        trace_library(action, strike)
     except KeyboardInterrupt:
         return True
-    finally:
-        sys.settrace(None)
     return False
 
 

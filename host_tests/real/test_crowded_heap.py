@@ -56,7 +56,6 @@ def start(make_lab):
     lab.device.reset()
 
 
-@pytest.mark.xfail(strict=False, reason="not yet")
 @pytest.mark.parametrize("command", ["set all 4mA", "fade all 4mA 50", "blink all 4mA 1h"])
 @pytest.mark.parametrize("main", [holding(120), *map(leaving, (4, 8, 16))])
 def test_the_reply_says_whether_the_lights_are_lit(start, main, command):

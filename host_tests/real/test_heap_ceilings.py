@@ -2,15 +2,15 @@
 
 from lab import as_bytes, board
 from ledrig_dev.bench.lines import EFFECTS, EVERYDAY, SELDOM
-from real_device import PICO_HEAP, make_deployed_tree, needs_micropython, run_script
+from real_device import PICO_HEAP, RealDevice, make_deployed_tree, needs_micropython, run_script
 
 pytestmark = needs_micropython
 
 # A change that raises a ceiling says why in its commit. These are KB on this interpreter, whose
 # words have 8 bytes; `make bench` gives the figures of a Pico.
-LIBRARY_ALONE_KB = 95
-FIRST_PROMPT_KB = 166
-EVERY_COMMAND_KB = 220
+LIBRARY_ALONE_KB = 76
+FIRST_PROMPT_KB = 165
+EVERY_COMMAND_KB = 213
 
 
 def held_kb(document, *lines):
@@ -37,3 +37,19 @@ def test_four_chips_with_every_command_used(lab):
     assert {line.split()[0] for line in lines} >= set(lab.ok("help")["help"]) - {"exit"}
     _, kb = held_kb(board("esp32"), *lines)
     assert_within("The firmware with every command used", kb, EVERY_COMMAND_KB)
+
+
+def test_most_of_the_heap_that_the_start_leaves_is_in_one_piece(make_lab):
+    main = """
+import gc, ledrig_shell
+
+def take_a_buffer(rig):
+    rig.scan = lambda: {"bytes": len(bytearray(gc.mem_free() * 2 // 3))}
+
+ledrig_shell.start(poll=take_a_buffer)
+"""
+    lab = make_lab(kind=RealDevice, boot=False)
+    lab.device.boot(main)
+    lab.device.take_output()
+    assert lab.ok("scan")["buses"]["bytes"] > 40_000
+    lab.device.reset()

@@ -96,7 +96,6 @@ def sizes(used_blocks, count, rng):
     return [0, *(low + rng.randrange(stride) for low in range(1, plenty, stride)), 2 * plenty]
 
 
-@pytest.mark.xfail(strict=False, reason="not yet")
 @pytest.mark.parametrize("loaded", [True, False], ids=["loaded", "not loaded"])
 @pytest.mark.parametrize("command", COMMANDS)
 def test_a_command_is_done_whole_or_not_at_all(command, loaded):

@@ -49,7 +49,7 @@ def test_a_scene_plays_an_effect_as_many_times_as_it_was_asked(lab, effect, powe
     lab.wait(2000)
     bright = [currents[0] > 10 for _, currents in history]
     assert list(itertools.pairwise(bright)).count((False, True)) == 3
-    assert lab.get("torch") == {"level": 0, "ma": [0, 0], "effect": None}
+    assert lab.get("torch") == {"level": 0, "ma": [0, 0], "effect": None, "on": {"level": 100}}
 
 
 def test_a_fade_or_ramp_is_saved_as_its_end(lab):
@@ -219,9 +219,11 @@ def test_lights_keep_their_own_steps_and_counts_however_many_kinds_there_are(lab
     lab.ok("blink all 10 1s x2")
     for number, light in enumerate(["lcd", "power", "buttons", "keypad", "backlight"]):
         lab.ok(f"blink {light} {30 + number // 2 * 20} 1s x{2 + number % 2}")
-    before = lab.ok("get")
+    before = lab.ok("get")["lights"]
     lab.ok("save", "off all", "recall boot")
-    assert lab.ok("get") == before
+    after = lab.ok("get")["lights"]
+    for name, state in before.items():  # the effects have started again, a few ms later
+        assert after[name] == state | {"left_ms": pytest.approx(state["ms"], abs=50)}
 
 
 def test_listing_parses_no_light_and_a_recall_parses_equal_steps_once(lab, monkeypatch):

@@ -51,7 +51,8 @@ def test_every_command_has_help_whose_example_works_in_both_forms(lab):
     for name in names[:-1]:
         example = lab.ok(f"help {name}")["help"]["example"]
         lab.ok("save night")
-        assert verdicts(lab.type(example + "\r")) == ["ok"]
+        output = lab.type(example + "\r")
+        assert verdicts(output) == ["ok"], output
         lab.ok("save night", example)
 
 

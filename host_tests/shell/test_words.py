@@ -149,9 +149,9 @@ def test_help_fits_a_terminal_and_has_every_command(lab):
 @pytest.mark.parametrize(
     ("changes", "command", "note"),
     [
-        ({}, "set keypad 0.1mA", "keypad gets 1.25 mA, not 0.1: that is its dimmest step"),
-        ({}, "fade keypad 0.1mA 1s", "keypad gets 1.25 mA, not 0.1: that is its dimmest step"),
-        ({}, "blink keypad 1.5mA", "keypad gets 1.25 mA, not 1.5: that is its nearest step"),
+        ({}, "set keypad 0.1mA", "keypad gets 1.25 mA, not 0.1: that is its dimmest current"),
+        ({}, "fade keypad 0.1mA 1s", "keypad gets 1.25 mA, not 0.1: that is its dimmest current"),
+        ({}, "blink keypad 1.5mA", "keypad gets 1.25 mA, not 1.5: that is its nearest current"),
         ({"budget_ma": 20}, "ramp lcd 15mA 1s", "not 15: a budget is reached"),
         ({"lights__lcd__min_ma": 2}, "set lcd 1mA", "lcd gets 2 mA, not 1: that is its min_ma"),
         ({"budget_ma": 10}, "set torch 8mA", "mA, not 8: a budget is reached"),
@@ -175,4 +175,4 @@ def test_the_note_counts_what_a_budget_holds_for_another_chip(make_lab, command)
 def test_the_note_names_a_shared_step(make_lab):
     lights = {"a": {"chip": "rgb", "leds": [1]}, "b": {"chip": "rgb", "leds": [2]}}
     reply = make_lab(board("one_chip", lights=lights)).ok("set b 100", "set a 0.1mA")
-    assert reply["note"] == "a gets 0.749 mA, not 0.1: it shares its chip's step"
+    assert reply["note"] == "a gets 0.749 mA, not 0.1: it shares its chip's current step"

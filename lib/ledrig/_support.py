@@ -13,7 +13,8 @@ if TYPE_CHECKING:
     Ticks: TypeAlias = Any  # the stubs hide that ticks are integers
 
 _ENODEV = const(19)
-_isinstance, _int = isinstance, int  # finding built-ins takes longer than the rest of `check`
+# Finding a built-in takes 18 µs on an RP2040, which is longer than the rest of these functions.
+_isinstance, _int, _len = isinstance, int, len
 
 
 def check(name: str, value: int, low: int, high: int) -> None:
@@ -30,7 +31,7 @@ def wait_until(deadline_us: "Ticks", longest_us: int) -> None:
 def sent(i2c: "I2C | SoftI2C", address: int, data: bytearray) -> bool:
     """Each port reports a NACK in its own way: by one of several errors, or by a short count."""
     try:
-        return i2c.writeto(address, data) == len(data)
+        return i2c.writeto(address, data) == _len(data)
     except OSError:
         return False
 

@@ -8,17 +8,15 @@ while rig.tick():
     pass
 """
 
-import gc
 from collections import OrderedDict
 from time import ticks_add, ticks_diff, ticks_ms
 
 from micropython import const
 
 from . import _board
-from ._control.assembly import assemble
-from ._control.lights import Lights
-from ._control.report import report
-from ._kernel import tick
+from ._commands import Lights, report
+from ._installation import Installation
+from ._parts import LOADERS, load_chip_actions, load_colours, load_limits, load_scenes, load_status
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -26,9 +24,8 @@ if TYPE_CHECKING:
 
     from machine import I2C, SoftI2C
 
-    from ._control.report import Reply
-    from ._control.scenes import Scenes
-    from ._control.service import Service
+    from ._installation import Reply
+    from ._parts.scenes import Scenes
 
 _BUSY_MS = const(10)
 _IDLE_MS = const(30)
@@ -39,14 +36,19 @@ class Rig:
 
     def __init__(self, path: str, *, i2c: "dict[str, I2C | SoftI2C] | None" = None) -> None:
         try:
-            self._installation = assemble(_board.load(path), i2c)
+            board, checked = _board.load(path)
+            self._installation = Installation(board, i2c)
+            if not checked:
+                load_limits()(self._installation, board)
         except ValueError as error:
             raise ValueError("%s: %s" % (path, error)) from None
         self._folder = path[: path.rfind("/") + 1]
-        engine = self._installation.engine
-        self._board, self._calls = engine.board, engine.calls
+        self._tick = self._installation.clock.tick
         self._lock = self._installation.lock
-        engine.start()
+        self._installation.start()
+        for light in board.lights:
+            if light.balance:
+                load_colours()
 
     @classmethod
     def load(
@@ -82,7 +84,7 @@ class Rig:
             return True
         lock.held = True
         try:
-            return tick(self._board, self._calls)
+            return self._tick()
         finally:
             lock.held = False
 
@@ -118,7 +120,7 @@ class Rig:
     def chips(self) -> "dict[str, str | None]":
         """Each chip's name, with why it cannot be driven, or None. Touches no bus."""
         outputs = self._installation.outputs
-        return OrderedDict([(name, output.fault) for name, output in outputs.items()])
+        return OrderedDict([(name, output.problem()) for name, output in outputs.items()])
 
     def chip(
         self,
@@ -129,29 +131,35 @@ class Rig:
     ) -> "Reply":
         """A chip's state, after "sleep", "wake", "reset", "pwm_hz", N or "set", KEY, N."""
         with self._lock:
-            return self._service().chip(name, action, () if value is None else (value,) + more)
+            status = load_status()(self._installation)
+            chip = status.find_chip(str(name))
+            if action is None:
+                return status.chip(chip, True)
+            reply: Reply = {"type": chip.type}
+            values = () if value is None else (value,) + more
+            load_chip_actions()(self._installation, chip, action, values)
+            try:
+                return status.chip(chip, False)
+            except (OSError, MemoryError):  # it has been carried out, so must not look refused
+                return reply
 
     def scan(self) -> "Reply":
         with self._lock:
-            return self._service().scan()
+            return load_status()(self._installation).scan()
 
     def info(self) -> "Reply":
         with self._lock:
-            return self._service().info()
+            return load_status()(self._installation).info()
 
     def deinit(self) -> None:
         """Go dark and put every pin at rest. A later command starts its chip again."""
         with self._lock:
             self._installation.shut_down()
 
-    def _service(self) -> "Service":
-        gc.collect()  # code that is loaded among garbage splits the heap up
-        from ._control.service import Service  # noqa: PLC0415
-
-        return Service(self._installation)
+    def preload(self) -> None:
+        """Load every optional part now, so that no later call has to import one."""
+        for load in LOADERS:
+            load()
 
     def _scenes(self) -> "Scenes":
-        gc.collect()
-        from ._control.scenes import Scenes  # noqa: PLC0415
-
-        return Scenes(self._installation, self._folder + "scenes.jsonl")
+        return load_scenes()(self._installation, self._folder + "scenes.jsonl")

@@ -12,17 +12,21 @@ from .records import Board
 MOST_BYTES = const(16384)
 # Records that were strewn among more garbage would leave no room for the kernel's array.
 _MOST_GARBAGE = const(16384)
-_VALIDATOR = const(("built", "validator", "section", "pins", "text"))
+_VALIDATOR = const(("built", "validator", "kinds", "section", "pins", "text"))
 
 
-def load(path: str) -> Board:
-    """Raises ValueError unless the file is valid for the board that this runs on."""
+def load(path: str) -> "tuple[Board, bool]":
+    """Raises ValueError unless the file is valid for the board that this runs on.
+
+    Returns its records, and whether they come from a build, which has checked its currents too.
+    """
     check_support()
     threshold = gc.threshold()
     gc.threshold(_MOST_GARBAGE)
     try:
         data = _read(path)
-        board = _built(data) or _validated(data)
+        built = _built(data)
+        board = built or _validated(data)
     finally:
         gc.threshold(threshold)
         _let_go()
@@ -32,7 +36,7 @@ def load(path: str) -> Board:
         hz = dict(chip.settings).get("pwm_hz")
         if isinstance(hz, int):
             check_pwm(hz, "chips.%s." % chip.name)
-    return board
+    return board, built is not None
 
 
 def _read(path: str) -> bytes:

@@ -2,7 +2,7 @@
 
 from micropython import const
 
-from .._outputs.catalogue import kind_of
+from .kinds import kind_of
 from .records import BusRecord, ChipRecord
 
 TYPE_CHECKING = const(False)

@@ -49,3 +49,7 @@ else:
     ChipRecord = namedtuple("ChipRecord", "name type budget_ua bus settings shares")
     LightRecord = namedtuple("LightRecord", "name chip leds groups balance min_na max_na linear")
     Board = namedtuple("Board", "mcu refresh_ms budget_ua buses chips lights groups")
+
+# The running rig needs these too, so they are not in the validator's table of chip types.
+NO_LIMIT_MA = const(720)  # as a chip's budget: no MCU has over 24 PWMs, nor an LED over 30 mA
+PWM_HZ = {"FAN5702": (100, 20_000), "FAN5776": (100, 800), "GPIO": (100, 20_000)}

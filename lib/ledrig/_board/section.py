@@ -4,7 +4,7 @@ from collections import OrderedDict
 
 from micropython import const
 
-from .._values.words import name_problem, quote, unknown
+from .._values import name_problem, quote, unknown
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from collections import OrderedDict
 
 from micropython import const
 
-from .._values.words import quote
+from .._values import quote
 from . import MOST_BYTES
 
 TYPE_CHECKING = const(False)

@@ -4,9 +4,8 @@ from collections import OrderedDict
 
 from micropython import const
 
-from .._outputs.catalogue import KINDS, REQUIRED, Kind, kind_of
-from .._values.fixed import ONE
-from .._values.words import unknown
+from .._values import ONE, unknown
+from .kinds import KINDS, REQUIRED, Kind, kind_of
 from .pins import MCUS, check_pins, led_pins
 from .records import Board, BusRecord, ChipRecord, LightRecord
 from .section import Section
@@ -142,7 +141,7 @@ def _address(section: Section, kind: Kind) -> int:
     address = section.number("address", (0, 255))
     if address is None:
         return kind.address or 0
-    for usual in [other.address or 0 for other in KINDS if other.output is kind.output]:
+    for usual in [other.address or 0 for other in KINDS if other.name[:7] == kind.name[:7]]:
         if address >> 1 == usual:
             problem = "0x%02x includes the read/write bit" % address
         elif "%d" % address == "%x" % usual:

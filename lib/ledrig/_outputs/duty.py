@@ -2,45 +2,44 @@
 
 from micropython import const
 
-from .._kernel import FLOOR
-from .._values.fixed import ratio, scale
-from ..chips._pwm import PwmPin, duty_grain, latch_us
+from .._values import ratio, scale
+from ..chips._pwm import duty_grain, latch_us
 from .output import Output
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from .channel import Channel
+    from .._kernel.budgets import Channel
+    from ..chips._pwm import PwmPin
 
-_STEADY = const(0xFFFF)
+_FULL_DUTY = const(0xFFFF)
 
 
 class DutyOutput(Output):
     pwm_hz: int
-    least_duty: int
+    pwm_pins: "dict[int, PwmPin]"  # by the first LED of their channels, while the chip runs
 
-    def longest_lag_us(self) -> int:
-        return latch_us(self.pwm_hz)
+    def na(self, code: int) -> int:
+        return self.full_na if code == _FULL_DUTY else scale(self.full_na, code << 4)
 
     def tune(self, pwm_hz: "int | None") -> None:
         super().tune(pwm_hz)
-        self._grain = duty_grain(self.pwm_hz)
+        self.grain = duty_grain(self.pwm_hz)
+        self.lag_us = latch_us(self.pwm_hz)
 
-    def na(self, code: int) -> int:
-        return self.full if code == _STEADY else scale(self.full, code << 4)
-
-    def _floor_na(self, channel: "Channel") -> int:
-        return self.na(self.least_duty)
-
-    def _fit(self, channel: "Channel", na: int, cap: int) -> int:
-        floor, least = channel.row[FLOOR], self.least_duty
-        if 2 * na < floor or cap < floor:
+    def code_for(self, channel: "Channel", na: int, cap: int) -> int:
+        floor_na, least = channel.floor_na, self.dimmest_code
+        if 2 * na < floor_na or cap < floor_na:
             return 0
-        duty = ratio(na, self.full) >> 4 & -self._grain
-        return least if duty < least else duty if duty < _STEADY else _STEADY
+        duty = ratio(na, self.full_na) >> 4 & -self.grain
+        return least if duty < least else duty if duty < _FULL_DUTY else _FULL_DUTY
 
-    def _stand(self, channel: "Channel", pin: PwmPin, duty: int) -> None:
-        """The pin has this duty now, and the kernel may write the next ones."""
+    def write(self, channel: "Channel", na: int, cap: int) -> int:
+        pin = self.pwm_pins[channel.leds[0]]
+        duty, before = self.code_for(channel, na, cap), pin.duty
+        if duty != before:
+            pin.set(duty)
         if duty:
-            channel.lend(duty, self._table, pin, self.na(self.least_duty + pin.grain), self.full)
+            channel.lend_pin(duty, pin, self.na(self.dimmest_code + self.grain), self.full_na)
         else:
-            channel.stand_once(0)
+            channel.set_code(0, 0)
+        return self.lag_us if duty < before else 0

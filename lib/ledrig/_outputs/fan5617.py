@@ -3,71 +3,72 @@
 from machine import Pin
 from micropython import const
 
-from .._kernel import CODE, FLOOR, nearest_step, stand
+from .._values import nearest_count
 from ..chips.fan5617 import FAN5617
 from ..tinywire import TinyWire
 from .output import Output
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from .channel import Channel
-    from .manual import Manual, Values
-    from .output import Site
+    from .._kernel.budgets import BoardBudget, Channel
 
 
 class FAN5617Output(Output):
-    def __init__(self, site: "Site", data: int, en: "int | None", rset: int, backend: str) -> None:
-        super().__init__(site)
-        self.full = 156_000_000_000 // rset
+    family = "FAN5617"
+    dimmest_code = 1
+    controls = (("code", (1, 2, 3)),)
+    _wire: TinyWire
+
+    def __init__(
+        self,
+        name: str,
+        kernel: "BoardBudget",
+        bus: None,
+        data: int,
+        en: "int | None",
+        rset: int,
+        backend: str,
+    ) -> None:
+        super().__init__(name, kernel, bus)
+        self.full_na = 156_000_000_000 // rset
+        self.pins = ("en", en, 0), ("data", data, 1)
         self._wiring = data, en, backend
-        self._rest_levels = (en, 0), (data, 1)
-        self._chip: FAN5617 | None = None
-        self._wire: TinyWire | None = None
-
-    def registers(self) -> "list[tuple[str, int]]":
-        return [("code", channel.row[CODE]) for channel in self.channels]
-
-    def new_manual(self, values: "Values") -> "Manual":
-        from .manual import OneEach  # noqa: PLC0415
-
-        return OneEach(self, values, {"code": (1, 2, 3)}, self._show)
-
-    def _floor_na(self, channel: "Channel") -> int:
-        return self.na(1)
-
-    def _fit(self, channel: "Channel", na: int, cap: int) -> int:
-        if not na or cap < channel.row[FLOOR]:
-            return 0
-        steps = nearest_step(na, cap, self.full, 32)  # word N gives N + 1 of them
-        return steps - 1 if steps > 2 else 1
+        self._driver: FAN5617 | None = None
 
     def na(self, code: int) -> int:
-        return self.full * (code + 1) >> 5 if code else 0
+        return self.full_na * (code + 1) >> 5 if code else 0
 
-    def _show(self, channel: "Channel", na: int, cap: int) -> int:
-        code = self._fit(channel, na, cap)
-        if self._chip is not None and self._wire is not None:
-            self._chip.set_code(code)
-            if code < channel.row[CODE]:
-                self._wire.flush()  # a word is too short to be worth a lag
-        stand(channel.row, code, self.na(code and code - 1), self.na(code), self.na(code + 1))
+    def code_for(self, channel: "Channel", na: int, cap: int) -> int:
+        if not na or cap < self.full_na >> 4:
+            return 0
+        parts = nearest_count(na, cap, self.full_na, 32)  # word N gives N + 1 of them
+        return parts - 1 if parts > 2 else 1
+
+    def write(self, channel: "Channel", na: int, cap: int) -> int:
+        assert self._driver is not None  # the chip has been started
+        code = self.code_for(channel, na, cap)
+        self._driver.set_code(code)
+        if code < channel.code():
+            self._wire.flush()  # a word is so short that waiting for it beats reporting a lag
+        na, part_na = self.na(code), self.full_na >> 5
+        channel.set_valid_range(code, na, na - part_na if code > 1 else 0, self.na(code + 1))
         return 0
 
-    def _start(self) -> None:
-        if self._chip:
-            self._chip.set_code(0)
-            self._verify()
-        else:
+    def verify(self) -> None:
+        if self._driver is not None:
+            self._driver.refresh()
+
+    def _start(self, reason: int) -> None:
+        if self._driver is None:
             data, en, backend = self._wiring
             en_pin = None if en is None else Pin(en, Pin.OUT, value=0)
             self._wire = TinyWire(Pin(data), backend)
-            self._chip = FAN5617(self._wire, en_pin)
+            self._driver = FAN5617(self._wire, en_pin)
+        else:
+            self._driver.set_code(0)
+            self.verify()
 
     def _stop(self) -> None:
-        chip, self._chip = self._chip, None  # a half-closed driver is of no use
-        if chip:
-            chip.deinit()
-
-    def _verify(self) -> None:
-        if self._chip is not None:
-            self._chip.refresh()
+        driver, self._driver = self._driver, None  # if Ctrl-C strikes, it is half closed
+        if driver:
+            driver.deinit()

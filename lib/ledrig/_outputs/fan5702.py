@@ -1,14 +1,18 @@
-"""The FAN5702 in units of current. A channel's code is `chip's code << 16 | duty`."""
+"""The FAN5702 in units of current.
+
+A channel's code is `coarse << 16 | duty`, where `coarse` is the chip's own code from 0 to 63.
+Only group A can be dimmed by a PWM on EN. Every other lit channel has the full duty.
+"""
 
 from time import ticks_diff, ticks_ms
 
 from machine import Pin
 from micropython import const
 
-from .._kernel import CODE, FLOOR, HELD, NEVER, TOP, WANT, stand
+from .._kernel.budgets import NEVER
 from .._support import absent
-from .._values.fixed import ratio, scale
-from ..chips._pwm import PwmPin, duty_grain, latch_us
+from .._values import ratio, scale
+from ..chips._pwm import duty_grain, latch_us
 from ..chips.fan5702 import FAN5702
 from .output import ON_REQUEST, TO_CHECK, TO_DARKEN, TO_LIGHT, Output
 
@@ -16,20 +20,19 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from machine import I2C, SoftI2C
 
-    from .channel import Channel
-    from .manual import Manual, Values
-    from .output import Site
-    from .ramp import Ramp
+    from .._kernel.budgets import BoardBudget, Channel
+    from ..chips._pwm import PwmPin
+    from .bus import Bus
 
-_STEADY = const(0xFFFF)
-_LONGEST_WALK_US = const(8505)  # of group A, from code 63 to 0
+_FULL_DUTY = const(0xFFFF)
+_LONGEST_WALK_US = const(8505)  # group A goes through every code on its way from 63 to 0
 _LONGEST_GAP_MS = const(60_000)
 _REGISTERS = const((
     ("general", 0x10), ("config", 0x20), ("cha", 0xA0),
     ("ch3", 0x30), ("ch4", 0x40), ("ch5", 0x50), ("ch6", 0x60),
 ))  # fmt: skip
-# Table 1: each code's share of full scale, in thousandths of a percent.
-_SHARES = const((
+# Table 1: each code's part of full scale, in thousandths of a percent.
+_TABLE = const((
     125, 188, 249, 312, 374, 438, 499, 560, 622, 692, 750, 810, 875, 938, 1004, 1124,
     1250, 1375, 1499, 1625, 1750, 1881, 2063, 2249, 2438, 2687, 2939, 3186, 3562, 3936,
     4310, 4813, 5314, 5936, 6565, 7313, 8059, 8938, 9876, 10874, 12005, 13253, 14618,
@@ -39,6 +42,8 @@ _SHARES = const((
 
 
 class _Driver(FAN5702):
+    """The driver, with those of its private parts that the output needs."""
+
     @classmethod
     def min_duty(cls, hz: int) -> int:
         return cls._min_duty(hz)
@@ -48,9 +53,15 @@ class _Driver(FAN5702):
         return cls._darken(i2c, address)
 
     def set_pwm_hz(self, hz: "int | None") -> None:
+        """A chip that is silent while EN is low goes without PWM, rather than fail to start."""
         super().set_pwm_hz(hz if self._gates else None)
 
-    def rest(self) -> None:
+    def set_lit_code(self, led: int, code: int) -> None:
+        """As `set_code`, without its checks, for the first LED of a channel outside group A."""
+        if self._registers[led] & 63 != code:
+            self._write(led, 0xC0 | code)
+
+    def lower_en(self) -> None:
         if self._pwm:
             self._pwm.set(0)
         else:
@@ -61,14 +72,12 @@ class _Driver(FAN5702):
 
     def lag_us(self) -> int:
         """How long group A may take to come down to its code and duty."""
-        return max(self._walk_left_us(), self._pwm.latch_us if self._pwm else 0)
+        walk_us, latch_us = self._walk_left_us(), self._pwm.latch_us if self._pwm else 0
+        return walk_us if walk_us > latch_us else latch_us
 
 
 class _Backoff:
-    """When a silent chip in PWM mode may be probed: at once, and then after gaps that double.
-
-    A probe holds EN high. That mends a brown-out, but flashes a chip that has only lost its bus.
-    """
+    """Allows something at once, and then after gaps that double."""
 
     def __init__(self, gap_ms: int) -> None:
         self._next_ms = gap_ms
@@ -76,7 +85,7 @@ class _Backoff:
         self._tried_at = ticks_ms()
 
     def allows(self) -> bool:
-        # A little early, or a periodic check that comes just on time would have to pass.
+        # The gap ends a little early, or a periodic check that is just on time would miss it.
         if 0 <= ticks_diff(ticks_ms(), self._tried_at) < self._gap_ms - (self._gap_ms >> 5):
             return False
         self._tried_at = ticks_ms()
@@ -86,198 +95,160 @@ class _Backoff:
 
 
 class FAN5702Output(Output):
+    family = "FAN5702"
+    dimmest_code = _FULL_DUTY
+    controls = (
+        ("cha", (1, 2)), ("duty", (1, 2)),
+        ("ch3", (3,)), ("ch4", (4,)), ("ch5", (5,)), ("ch6", (6,))
+    )  # fmt: skip
+    bus: "Bus"
+    driver: _Driver  # from the first start that the chip answers
+
     def __init__(
         self,
-        site: "Site",
+        name: str,
+        kernel: "BoardBudget",
+        bus: "Bus",
         address: int,
         en: "int | None",
         pwm_hz: "int | None",
         full_scale_ma: int,
         part_ma: int,
     ) -> None:
-        super().__init__(site)
+        super().__init__(name, kernel, bus)
+        self.full_na = full_scale_ma * 1_000_000
         self.pwm_hz = pwm_hz
+        self.pins = (("en", en, 0),)
+        self.pulsed: Channel | None = None  # group A, if the board file gives EN a PWM
         self._wiring = address, en, full_scale_ma, part_ma
-        self._rest_levels = ((en, 0),)
-        self._unit = full_scale_ma * 10
-        self.full = self._code_na(63)
-        self._chip: _Driver | None = None
-        self._chip_hz = pwm_hz
-        self._dimmed: Channel | None = None  # group A, if EN has a PWM
-        self._switched_off = False  # group A's last command
+        self._unit_na = full_scale_ma * 10  # of the table
+        self._driver_hz: int | None = -1  # the PWM that the driver was made for; -1 is no driver
+        self._switched_off = False  # the last command for `pulsed` was to go dark
         self._reset_probes(1)  # a chip that has never answered is seldom lit, so it gets more
 
-    def take_over(self, channels: "list[Channel]", dark: bool) -> None:
-        if self._dimmed in channels:
-            self._switched_off = dark
-        super().take_over(channels, dark)
-
-    def arrive(self, channels: "list[Channel]", dark: bool) -> None:
-        if self._dimmed in channels:
-            self._switched_off = dark
-        super().arrive(channels, dark)
-
-    def registers(self) -> "list[tuple[str, str]]":
-        chip = self._chip
-        return [(name, "0x%02x" % chip.read(at)) for name, at in _REGISTERS] if chip else []
-
-    def _floor_na(self, channel: "Channel") -> int:
-        return self.na(self._least if channel is self._dimmed else _STEADY)
-
-    def longest_lag_us(self) -> int:
-        return max(_LONGEST_WALK_US, latch_us(self.pwm_hz) if self.pwm_hz else 0)
+    def na(self, code: int) -> int:
+        na: int = _TABLE[code >> 16] * self._unit_na
+        duty = code & _FULL_DUTY
+        return na if duty == _FULL_DUTY else scale(na, duty << 4)
 
     def tune(self, pwm_hz: "int | None") -> None:
+        super().tune(pwm_hz)
+        self.lag_us = max(_LONGEST_WALK_US, latch_us(pwm_hz) if pwm_hz else 0)
         for channel in self.channels:
             if pwm_hz and channel.leds[0] < 3:
-                self._dimmed = channel
-                self._grain = grain = duty_grain(pwm_hz)
-                self._least = _Driver.min_duty(pwm_hz) + grain - 1 & -grain
-                self._guard = 2 + pwm_hz // 900  # what a PWM's rounding may add to one duty of two
-                code = self._nearest_code(channel.row[TOP], channel.row[TOP], 0)
-                self._top_code = code + (self._code_na(code) < channel.row[TOP])
-        super().tune(pwm_hz)
+                self.pulsed = channel
+                self.grain = grain = duty_grain(pwm_hz)
+                self.least_duty = _Driver.min_duty(pwm_hz) + grain - 1 & -grain
+                self._rounding = 2 + pwm_hz // 900  # the most that the PWM adds to a duty
+                coarse = self.nearest_coarse(channel.top_na, channel.top_na, 0)
+                self._top_coarse = coarse + (self.na(coarse << 16 | _FULL_DUTY) < channel.top_na)
+                channel.set_floor(self.na(self.least_duty))
 
-    def new_ramp(self, channels: "list[Channel]") -> "Ramp":
-        from .fan5702_ramp import FAN5702Ramp  # noqa: PLC0415
+    def code_for(self, channel: "Channel", na: int, cap: int) -> int:
+        if channel is self.pulsed:
+            if self.note is None:
+                return self._pulsed_code(na) if na and cap >= channel.floor_na else 0
+            na = na and max(na, self.na(_FULL_DUTY))
+        coarse = self.nearest_coarse(na, cap, channel.code() >> 16)
+        return coarse << 16 | _FULL_DUTY if coarse >= 0 else 0
 
-        return FAN5702Ramp(self, channels, self._nearest_code, self._walk)
+    def nearest_coarse(self, na: int, cap: int, coarse: int) -> int:
+        """The chip's nearest code within `cap`, or -1 for dark.
 
-    def new_manual(self, values: "Values") -> "Manual":
-        from .fan5702_manual import FAN5702Manual  # noqa: PLC0415
+        The search starts at `coarse`, because a fade is never far from its last code.
+        """
+        twice, cap = na * 2 // self._unit_na, cap // self._unit_na
+        while coarse < 63 and twice - _TABLE[coarse] > _TABLE[coarse + 1] <= cap:
+            coarse += 1
+        while coarse and (_TABLE[coarse] > cap or _TABLE[coarse - 1] + _TABLE[coarse] >= twice):
+            coarse -= 1
+        return coarse if twice >= _TABLE[0] <= cap else -1
 
-        hz = self._dimmed and not self.note and self.pwm_hz
-        return FAN5702Manual(
-            self, values, self._driver, (hz, self._least, self._grain) if hz else None
+    def write(self, channel: "Channel", na: int, cap: int) -> int:
+        if channel is self.pulsed and self.note is None:
+            return self._write_pulsed(channel, self.code_for(channel, na, cap))
+        before, led = channel.code(), channel.leds[0]
+        if led > 2 and before and (coarse := self.nearest_coarse(na, cap, before >> 16)) >= 0:
+            self.driver.set_lit_code(led, coarse)  # this is the usual case in a fade
+            lag_us = 0
+        else:
+            code = self.code_for(channel, na, cap)
+            coarse, lag_us = code >> 16, self.write_code(channel, code)
+            if not code:
+                channel.set_code(0, 0)
+                return lag_us
+        unit_na = self._unit_na
+        channel.set_valid_range(
+            coarse << 16 | _FULL_DUTY,
+            _TABLE[coarse] * unit_na,
+            _TABLE[coarse - 1] * unit_na if coarse else 0,
+            _TABLE[coarse + 1] * unit_na if coarse < 63 else NEVER,
+        )
+        return lag_us
+
+    def write_code(self, channel: "Channel", code: int) -> int:
+        """Send a code, so that the LEDs are never brighter on the way than before or after."""
+        driver, led, duty = self.driver, channel.leds[0], code & _FULL_DUTY
+        if duty:
+            pin = driver.pin() if channel is self.pulsed else None
+            if pin is not None and duty < pin.duty:
+                driver.set_duty(duty)
+            driver.set_code(led, code >> 16)
+            if pin is not None and duty > pin.duty:
+                driver.set_duty(duty)
+        if not (duty and channel.code()):
+            driver.enable(led, duty > 0)
+        return driver.lag_us() if led < 3 else 0
+
+    def announce(self, channels: "list[Channel]", peak_na: "list[int] | None", dark: bool) -> None:
+        if self.pulsed in channels:
+            self._switched_off = dark
+        super().announce(channels, peak_na, dark)
+
+    def registers(self) -> "list[tuple[str, str]]":
+        return [(name, "0x%02x" % self.driver.read(at)) for name, at in _REGISTERS]
+
+    def verify(self) -> None:
+        self.driver.verify()
+
+    def _write_pulsed(self, channel: "Channel", code: int) -> int:
+        lag_us = self.write_code(channel, code)
+        pin, top = self.driver.pin(), self._top_coarse << 16
+        if pin is not None and code > top:
+            least_na = self.na(top | self.least_duty + 2 * self.grain) + 1
+            channel.lend_pin(code, pin, least_na, self.na(top | _FULL_DUTY))
+        else:
+            channel.set_code(code, self.na(code))
+        return lag_us
+
+    def _pulsed_code(self, na: int) -> int:
+        """Dim by the duty alone, which needs no bus, and lower the code only below its range."""
+        coarse, least = self._top_coarse, self.least_duty
+        duty = ratio(na, _TABLE[coarse] * self._unit_na) >> 4
+        if duty < least and coarse:
+            top, coarse = coarse, 0
+            for stride in (32, 16, 8, 4, 2, 1):
+                trial = coarse + stride
+                if trial < top and ratio(na, _TABLE[trial] * self._unit_na) >> 4 >= least:
+                    coarse = trial
+            duty = ratio(na, _TABLE[coarse] * self._unit_na) >> 4
+            # Stay clearly below the dimmest current of the next code, or a higher level could
+            # give less light.
+            most = least * (_TABLE[coarse + 1] * 1024 // _TABLE[coarse]) // 1024 - self._rounding
+            duty = duty if duty < most else most
+        duty &= -self.grain
+        return coarse << 16 | (
+            least if duty < least else duty if duty < _FULL_DUTY else _FULL_DUTY
         )
 
-    def _driver(self) -> _Driver:
-        assert self._chip is not None  # nothing is sent to a chip that has not started
-        return self._chip
-
-    def _fit(self, channel: "Channel", na: int, cap: int) -> int:
-        if channel is self._dimmed:
-            if not self.note:
-                return self._code_and_duty(na) if na and cap >= channel.row[FLOOR] else 0
-            na = na and max(na, self._code_na(0))
-        code = self._nearest_code(na, cap, channel.row[CODE] >> 16)
-        return code << 16 | _STEADY if code >= 0 else 0
-
-    def na(self, code: int) -> int:
-        na, duty = _SHARES[code >> 16] * self._unit, code & _STEADY
-        return na if duty == _STEADY else scale(na, duty << 4)
-
-    def _code_na(self, code: int) -> int:
-        share: int = _SHARES[code]
-        return share * self._unit
-
-    def _nearest_code(self, na: int, cap: int, code: int) -> int:
-        """The nearest within `cap`, or -1 for dark. A fade is never far from its last code."""
-        na, cap = na * 2 // self._unit, cap // self._unit
-        while code < 63 and _SHARES[code] + _SHARES[code + 1] < na and _SHARES[code + 1] <= cap:
-            code += 1
-        while code and (_SHARES[code] > cap or _SHARES[code - 1] + _SHARES[code] >= na):
-            code -= 1
-        return code if na >= _SHARES[0] <= cap else -1
-
-    def _code_and_duty(self, na: int) -> int:
-        """Dim by duty alone, which needs no bus, and lower the code only at the shortest pulse."""
-        code = self._top_code
-        duty = ratio(na, _SHARES[code] * self._unit) >> 4
-        if duty < self._least and code:
-            top, code = code, 0
-            for stride in (32, 16, 8, 4, 2, 1):
-                trial = code + stride
-                if trial < top and ratio(na, _SHARES[trial] * self._unit) >> 4 >= self._least:
-                    code = trial
-            duty = ratio(na, _SHARES[code] * self._unit) >> 4
-            # Stay clear below the next code's dimmest, so that more level is never less light.
-            most = self._least * (_SHARES[code + 1] * 1024 // _SHARES[code]) // 1024 - self._guard
-            if duty > most:
-                duty = most
-        duty &= -self._grain
-        if duty < self._least:
-            duty = self._least
-        return code << 16 | (duty if duty < _STEADY else _STEADY)
-
-    def _show(self, channel: "Channel", na: int, cap: int) -> int:
-        chip, ramp = self._chip, self.ramp
-        if chip is None:
-            return 0
-        if ramp is not None and channel in ramp.fines:
-            ramp.send()
-            return 0
-        kept = channel.kept >= 0 and self._keeps(channel)
-        code = channel.row[CODE] if kept else self._fit(channel, na, cap)
-        self._write(chip, channel, code)
-        step, pin = code >> 16, chip.pin() if channel is self._dimmed else None
-        if kept or not code:
-            channel.stand_once(code)
-        elif pin is None:
-            unit = self._unit
-            below = _SHARES[step - 1] * unit if step else 0
-            above = _SHARES[step + 1] * unit if step < 63 else NEVER
-            stand(channel.row, code, below, _SHARES[step] * unit, above)
-        elif step == self._top_code:
-            low = self.na(step << 16 | self._least + 2 * self._grain) + 1
-            channel.lend(code, self._table, pin, low, self._code_na(step))
-        else:
-            channel.stand_once(code)
-        return chip.lag_us() if channel.leds[0] < 3 else 0
-
-    def _write(self, chip: _Driver, channel: "Channel", code: int) -> None:
-        led, duty = channel.leds[0], code & _STEADY
-        if not duty:
-            chip.enable(led, False)
-            return
-        lit = channel.known and channel.row[CODE]
-        pin = chip.pin() if channel is self._dimmed else None
-        if pin is not None and duty < pin.duty:  # whichever falls goes first
-            chip.set_duty(duty)
-        if not lit or code >> 16 != lit >> 16:
-            chip.set_code(led, code >> 16)
-        if pin is not None and duty > pin.duty:
-            chip.set_duty(duty)
-        if not lit:
-            chip.enable(led)
-
-    def _walk(self, channel: "Channel", first: int, last: int, step_ms: int) -> None:
-        if self._chip:
-            channel.known = False
-            self._write(self._chip, channel, first << 16 | _STEADY)
-            self._chip.set_code(1, last, step_ms)
-
-    def _allow_start(self, cause: int) -> None:
-        dimmed, address = self._dimmed, self._wiring[0]
-        if dimmed is None or self.bus is None or cause == ON_REQUEST:
-            return
-        may_be_lit = self._chip is None or dimmed.row[CODE] or dimmed.row[HELD]
-        if not may_be_lit or _Driver.darken(self.bus.i2c, address):
-            return
-        if cause == TO_CHECK and self._switched_off and not self.manual:
-            # Then one probe, for the other lights' sake.
-            probed = self._chip and self.fault
-            if probed or not any(channel.row[WANT] for channel in self.channels):
-                cause = TO_DARKEN
-        if not (cause in self._probes and self._probes[cause].allows()):
+    def _start(self, reason: int) -> None:
+        address, en, full_scale_ma, part_ma = self._wiring
+        if reason < ON_REQUEST and not self._may_raise_en(reason):
             raise absent("FAN5702", address)
-
-    def _reset_probes(self, gap_ms: int) -> None:
-        """Checks and commands each have their own gaps."""
-        self._probes = {TO_CHECK: _Backoff(gap_ms), TO_LIGHT: _Backoff(gap_ms)}
-
-    def _rest(self) -> None:
-        if self._chip:
-            self._chip.rest()
-
-    def _start(self) -> None:
-        if self.ramp and self.ramp.begun:
-            self.ramp.end()
-        if self._chip and self._chip_hz == self.pwm_hz and not self.note:
-            self._chip.wake()
-        elif self.bus:
-            address, en, full_scale_ma, part_ma = self._wiring
-            self._chip = _Driver(
+        if self._driver_hz == self.pwm_hz and self.note is None:
+            self.driver.wake()
+        else:
+            self.driver = _Driver(
                 self.bus.i2c,
                 None if en is None else Pin(en),
                 address,
@@ -285,21 +256,43 @@ class FAN5702Output(Output):
                 part_ma=part_ma,
                 pwm_hz=self.pwm_hz,
             )
-            self._chip_hz = self.pwm_hz
+            self._driver_hz = self.pwm_hz
         groups = [channel.leds for channel in self.channels]
-        group_a = [led for leds in groups if leds[0] < 3 for led in leds]
-        if self._chip:
-            self._chip.set_grouping(tuple(group_a), (3, 4) in groups, (5, 6) in groups)
-            deaf = self.pwm_hz and not self._chip.pin()
-            self.note = "silent while EN is low, so it has no PWM; remove pwm_hz" if deaf else None
+        group_a = [leds for leds in groups if leds[0] < 3] + [()]
+        self.driver.set_grouping(group_a[0], (3, 4) in groups, (5, 6) in groups)
+        deaf = self.pwm_hz and not self.driver.pin()
+        self.note = "silent while EN is low, so it has no PWM; remove pwm_hz" if deaf else None
         self._reset_probes(1000)
 
-    def _stop(self) -> None:
-        if self.ramp:
-            self.ramp.end()
-        if self._chip:
-            self._chip.shutdown()
+    def _may_raise_en(self, reason: int) -> bool:
+        """Whether a start is worth its risk.
 
-    def _verify(self) -> None:
-        if self._chip is not None:
-            self._chip.verify()
+        A start holds EN high. That is what a chip needs after a brown-out, as it answers only
+        then. But if it has merely lost its bus, it is still in PWM mode, and group A flashes at
+        full duty. So if group A may be lit and the chip is silent, a start is only a probe, and
+        probes get rarer and rarer.
+        """
+        pulsed, has_run = self.pulsed, self._driver_hz != -1
+        if pulsed is None or (has_run and not self._lost_na[pulsed]):
+            return True
+        if _Driver.darken(self.bus.i2c, self._wiring[0]):
+            return True
+        if reason == TO_CHECK and self._switched_off and not self.is_manual():
+            # Nothing may flash a light that was switched off, but for one probe if the chip's
+            # other lights are wanted.
+            probed = has_run and self.error is not None
+            if probed or not any(channel.wanted_na() for channel in self.channels):
+                reason = TO_DARKEN
+        return reason in self._probes and self._probes[reason].allows()
+
+    def _reset_probes(self, gap_ms: int) -> None:
+        """The periodic check and the commands each have their own gaps."""
+        self._probes = {TO_CHECK: _Backoff(gap_ms), TO_LIGHT: _Backoff(gap_ms)}
+
+    def _stop(self) -> None:
+        if self._driver_hz != -1:
+            self.driver.shutdown()
+
+    def _darken_pins(self) -> None:
+        if self._driver_hz != -1:
+            self.driver.lower_en()

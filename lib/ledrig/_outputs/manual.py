@@ -1,34 +1,195 @@
-"""A chip that is driven by its own controls. Loaded with the first `chip NAME set`."""
+"""Manual control: a chip is driven by its datasheet's own controls, and not by its lights."""
 
 from micropython import const
 
-from .._kernel import CAP, CODE, TOP, stand
-from .._values.amounts import parse_step, percent
-from .._values.fixed import scale
-from .._values.words import quote
+from .._kernel.budgets import NEVER
+from .._values import ONE, parse_level, percent, quote, ratio, scale
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
-    from typing import Protocol, TypeAlias
 
-    from .channel import Channel
+    from .._kernel.budgets import Channel
+    from .fan5702 import FAN5702Output
+    from .ncp5623 import NCP5623Output
+    from .output import Output
 
-    Values: TypeAlias = dict[str, int]  # of the controls that have been set
-    Controls: TypeAlias = dict[str, tuple[int, ...]]  # each with the LEDs that it acts on
-
-    class Owner(Protocol):
-        """What this needs of its output."""
-
-        full: int
-        channels: list[Channel]
-
-        def na(self, code: int) -> int: ...
-        def nearest_na(self, channel: Channel, na: int) -> int: ...
-        def longest_lag_us(self) -> int: ...
+_OFF = const(-1)
+_FULL_DUTY = const(0xFFFF)
+_CONFIG = const(0x20)  # the FAN5702's register,
+_GROUPING = const(0xFC)  # and its bits that tie LEDs or put them in group A
 
 
-def parse_code(key: str, text: str, highest: int, more: str = "") -> int:
+class Manual:
+    """One setting of all the controls, as an output's override.
+
+    It never changes. Setting a control makes a new one, which can be checked against the limits
+    before anything is sent.
+    """
+
+    is_manual = True
+
+    def __init__(self, output: "Output", values: "dict[str, int]") -> None:
+        self.output = output
+        self.values = values  # of the controls that have been set
+        self.controls = dict(output.controls)
+
+    # What each chip implements.
+
+    if TYPE_CHECKING:
+
+        def parse(self, key: str, text: str) -> int: ...
+
+        def led_na(self, channel: Channel, led: int) -> int: ...
+
+        def _write_controls(self) -> None: ...
+
+    # What they share. See `Override` for most of these.
+
+    def reserved_na(self, channel: "Channel") -> int:
+        """The mean of a channel's LEDs, which may differ here."""
+        total_na = 0
+        for led in channel.leds:
+            total_na += self.led_na(channel, led)
+        return -(-total_na // len(channel.leds))
+
+    def write(self, channel: "Channel", na: int, cap: int) -> int:
+        """Send all the controls, once the budgets have made room for every channel."""
+        channels = self.output.channels
+        for each in channels:
+            if each.cap_na() < self.reserved_na(each):
+                return 0
+        self._write_controls()
+        for each in channels:  # that stays right whatever the lights are given
+            na = self.reserved_na(each)
+            each.set_valid_range(each.code(), na, -na, NEVER)
+        return self.output.lag_us
+
+    def poll(self) -> bool:
+        return True
+
+    def is_moving(self) -> bool:
+        return False
+
+    def wait_ms(self) -> int:
+        return 0
+
+    def interrupt(self, channels: "list[Channel]", dark: bool) -> None:
+        pass
+
+    def lose_control(self) -> None:
+        pass
+
+
+class _OneControlEach(Manual):
+    """A chip with one control for each channel. A value is kept as the current that it gives."""
+
+    def parse(self, key: str, text: str) -> int:
+        output = self.output
+        if not key.startswith("duty"):
+            return output.na(_parse_code(key, text, 31))
+        lowest = ratio(round(output.dimmest_code * 1000 / _FULL_DUTY), 1000)  # in whole 0.1 %
+        return scale(output.full_na, _parse_duty(key, text, lowest))
+
+    def led_na(self, channel: "Channel", led: int) -> int:
+        na = self._asked_na(led)
+        return na if na > channel.top_na else self.output.nearest_na(channel, na)
+
+    def _write_controls(self) -> None:
+        for channel in self.output.channels:
+            channel.return_pin()
+            self.output.write(channel, self._asked_na(channel.leds[0]), channel.top_na)
+
+    def _asked_na(self, led: int) -> int:
+        for key in self.values:
+            if led in self.controls[key]:
+                return self.values[key]
+        return 0
+
+
+class _FAN5702Manual(Manual):
+    """Every channel starts off, and the duty at 100 %.
+
+    Ties are undone, and one of LEDs 3 to 6 leaves group A once its own channel is set.
+    """
+
+    output: "FAN5702Output"
+
+    def __init__(self, output: "FAN5702Output", values: "dict[str, int]") -> None:
+        super().__init__(output, values)
+        self._keys = {}  # the control of each LED that is in a light
+        for channel in output.channels:
+            for led in channel.leds:
+                own = "ch%d" % led
+                self._keys[led] = "cha" if channel.leds[0] < 3 and own not in values else own
+        self._group_a = tuple([led for led in self._keys if self._keys[led] == "cha"])
+        self._grouping = sum([1 << led - 1 for led in self._group_a if led > 2])
+        self._used = set(self._keys.values())
+
+    def parse(self, key: str, text: str) -> int:
+        output = self.output
+        if key != "duty":
+            return _OFF if text == "off" else _parse_code(key, text, 63, ", or off")
+        if not (output.pulsed and output.pwm_hz) or output.note:
+            raise ValueError("duty needs a PWM on EN; give the chip en and pwm_hz")
+        duty = _parse_duty(key, text, ratio(15 * output.pwm_hz, 1_000_000)) >> 4  # a 15 µs pulse
+        if duty == ONE >> 4:
+            return _FULL_DUTY
+        return duty and max(duty & -output.grain, output.least_duty)
+
+    def led_na(self, channel: "Channel", led: int) -> int:
+        key = self._keys[led]
+        coarse = self.values.get(key, _OFF)
+        duty = self.values.get("duty", _FULL_DUTY) if key == "cha" else _FULL_DUTY
+        return 0 if coarse == _OFF else self.output.na(coarse << 16 | duty)
+
+    def _write_controls(self) -> None:
+        driver = self.output.driver
+        if driver.read(_CONFIG) & _GROUPING != self._grouping:
+            driver.set_grouping(self._group_a)
+        if self.output.pulsed and driver.pin():
+            driver.set_duty(self.values.get("duty", _FULL_DUTY))
+        for key in self._used:
+            led, coarse = self.controls[key][0], self.values.get(key, _OFF)
+            if coarse != _OFF:
+                driver.set_code(led, coarse)
+            driver.enable(led, coarse != _OFF)
+
+
+class _NCP5623Manual(Manual):
+    """The current step and the three PWMs all start at 0."""
+
+    output: "NCP5623Output"
+
+    def __init__(self, output: "NCP5623Output", values: "dict[str, int]") -> None:
+        super().__init__(output, values)
+        self._iled = values.get("step", 0)
+        self._pwms = [values.get("pwm%d" % led, 0) for led in (1, 2, 3)]
+
+    def parse(self, key: str, text: str) -> int:
+        if key == "step" and self.output.top_iled < 30:
+            return _parse_code(key, text, 29, "; with an rset below 48k, more would pass 30 mA")
+        return _parse_code(key, text, 31)
+
+    def led_na(self, channel: "Channel", led: int) -> int:
+        iled = min(self._iled, 30)  # 31 gives the same current
+        return self.output.na(iled << 16 | self._pwms[led - 1])
+
+    def _write_controls(self) -> None:
+        self.output.driver.set(self._iled, self._pwms)
+
+
+_BY_FAMILY: "dict[str, Callable[..., Manual]]" = {
+    "FAN5702": _FAN5702Manual,
+    "NCP5623": _NCP5623Manual,
+}
+
+
+def manual_for(output: "Output", values: "dict[str, int]") -> Manual:
+    return _BY_FAMILY.get(output.family, _OneControlEach)(output, values)
+
+
+def _parse_code(key: str, text: str, highest: int, more: str = "") -> int:
     try:
         code = int(text, 16 if text[:2] == "0x" else 10)
     except ValueError:
@@ -40,92 +201,11 @@ def parse_code(key: str, text: str, highest: int, more: str = "") -> int:
     return code
 
 
-def parse_duty(key: str, text: str, lowest: int) -> int:
+def _parse_duty(key: str, text: str, lowest: int) -> int:
     """A percentage, as a fraction of ONE."""
-    try:
-        duty, sign = parse_step(text)
-    except ValueError:
-        duty = sign = -1
-    if sign or 0 < duty < lowest:
+    duty = parse_level(text.strip())
+    if duty and duty < lowest:
         raise ValueError(
             "%s %s is not 0, or a percentage from %s to 100" % (key, quote(text), percent(lowest))
         )
     return duty
-
-
-class Manual:
-    """One setting of the controls. A change makes a new one, which can be refused untried."""
-
-    controls: "Controls"
-
-    def __init__(self, output: "Owner", values: "Values") -> None:
-        self._output = output
-        self.values = values
-
-    # What each chip supplies.
-
-    def parse(self, key: str, text: str) -> int:
-        raise NotImplementedError
-
-    def led_na(self, channel: "Channel", led: int) -> int:
-        raise NotImplementedError
-
-    def _write(self) -> None:
-        raise NotImplementedError
-
-    # What they share.
-
-    def currents(self) -> "list[int]":
-        """From LED 1 on, with 0 for one that is in no light."""
-        currents = [0] * max(max(leds) for leds in self.controls.values())
-        for channel in self._output.channels:
-            for led in channel.leds:
-                currents[led - 1] = self.led_na(channel, led)
-        return currents
-
-    def mean_na(self, channel: "Channel") -> int:
-        """What the budgets hold for each of a channel's LEDs."""
-        return -(-sum(self.led_na(channel, led) for led in channel.leds) // len(channel.leds))
-
-    def send(self) -> int:
-        """Stands in for the output's own writes, once the budgets have made room."""
-        channels = self._output.channels
-        if any(channel.row[CAP] < self.mean_na(channel) for channel in channels):
-            return 0
-        self._write()
-        for channel in channels:
-            stand(channel.row, channel.row[CODE], 0, 0, 0)  # whatever the budgets do next
-        return self._output.longest_lag_us()
-
-
-class OneEach(Manual):
-    """A control for each channel, whose value is kept as the current that it stands for."""
-
-    def __init__(
-        self,
-        output: "Owner",
-        values: "Values",
-        controls: "Controls",
-        show: "Callable[[Channel, int, int], int]",
-        lowest_duty: "int | None" = None,  # None if the controls are codes of five bits
-    ) -> None:
-        super().__init__(output, values)
-        self.controls = controls
-        self._show = show
-        self._lowest_duty = lowest_duty
-
-    def parse(self, key: str, text: str) -> int:
-        if self._lowest_duty is None:
-            return self._output.na(parse_code(key, text, 31))
-        return scale(self._output.full, parse_duty(key, text, self._lowest_duty))
-
-    def led_na(self, channel: "Channel", led: int) -> int:
-        na = self._asked_na(led)
-        return na if na > channel.row[TOP] else self._output.nearest_na(channel, na)
-
-    def _write(self) -> None:
-        for channel in self._output.channels:
-            self._show(channel, self._asked_na(channel.leds[0]), channel.row[TOP])
-
-    def _asked_na(self, led: int) -> int:
-        return sum(na for key, na in self.values.items() if led in self.controls[key])

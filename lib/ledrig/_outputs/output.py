@@ -1,258 +1,367 @@
-"""What every chip's output shares: sending, health and recovery."""
+"""What every chip's output shares: its state, its recovery, and who decides its currents.
+
+A write that fails is tried once more, after the bus has been freed. If that fails too, the chip
+is started afresh, and if that fails, the output is FAILED. The periodic check and every command
+for one of its lights then try to start it again.
+
+Usually the lights decide the currents, within the budgets. There are three cases where something
+else does: the chip runs a ramp, it is under manual control, or it has stopped answering and may
+still be lit. In each case, what the chip may draw is reserved in the budgets: see `_reserve`.
+"""
 
 from sys import platform
 
 from machine import Pin
 from micropython import const
 
-from .._kernel import (
-    ASLEEP,
-    CAP,
-    CAPS,
-    CODE,
-    FLOOR,
-    FULL,
-    GIVEN,
-    HELD,
-    LEDS,
-    LOAD_SHIFT,
-    LONGEST_LAG_US,
-    STALE,
-    TOP,
-    WAITING,
-    WANT,
-    touch,
-)
-from .channel import Channel
+from .._kernel.budgets import LONGEST_LAG_US
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterable, Sequence
-    from typing import TypeAlias
+    from collections.abc import Sequence
+    from typing import Protocol
 
-    from .._kernel import ptr32
+    from .._kernel.budgets import BoardBudget, Channel
     from .bus import Bus
-    from .manual import Manual, Values
-    from .ramp import Ramp
-    from .table import Table
 
-    Site: TypeAlias = tuple[str, Table, Bus | None]  # a chip's name, and where it sits
+    class Override(Protocol):
+        """A ramp or manual control. While an output has one, all of its writes go through that."""
 
-# Why a chip is started. A start that may flash its LEDs is not made for every cause.
+        is_manual: bool  # commands for the chip's lights are refused
+
+        def is_moving(self) -> bool:
+            """Whether the chip is changing its own currents, which a check would disturb."""
+
+        def wait_ms(self) -> int:
+            """How long it will be until the chip takes other currents."""
+
+        def reserved_na(self, channel: Channel) -> int: ...
+
+        def led_na(self, channel: Channel, led: int) -> int: ...
+
+        def poll(self) -> bool:
+            """Called before each write, in any state. False puts the write off for one pass."""
+
+        def write(self, channel: Channel, na: int, cap: int) -> int:
+            """Stands in for the output's `write`."""
+
+        def interrupt(self, channels: list[Channel], dark: bool) -> None:
+            """A command has other currents for these channels. If `dark`, it wants none."""
+
+        def lose_control(self) -> None:
+            """The chip is about to be started or stopped."""
+
+
+# The states of an output. Only a RUNNING chip is sent currents.
+STOPPED = const("stopped")  # it is off and its pins are at rest; a command starts it
+RUNNING = const("running")
+SWITCHING = const("switching")  # it is being started or stopped; only Ctrl-C leaves it so
+FAILED = const("failed")  # it did not start; commands and the periodic check try again
+ASLEEP = const("asleep")  # it is stopped, and stays so until it is woken
+
+# Each row has an event, the states in which that can happen, and the state that follows.
+_TRANSITIONS = const((
+    ("lose control", (STOPPED, RUNNING, SWITCHING, FAILED), SWITCHING),
+    ("started",      (SWITCHING,),                          RUNNING),
+    ("not started",  (SWITCHING,),                          FAILED),
+    ("stopped",      (SWITCHING,),                          STOPPED),
+    ("sleep",        (STOPPED,),                            ASLEEP),
+    ("wake",         (ASLEEP,),                             STOPPED),
+))  # fmt: skip
+
+# Why a chip is started. A start that might flash the LEDs is not made for every reason.
 TO_DARKEN = const(0)
 TO_CHECK = const(1)
 TO_LIGHT = const(2)
 ON_REQUEST = const(3)
+TO_RESET = const(4)
 
 
 class Output:
-    """Adapts one chip's driver. Nothing touches a pin before `restart`."""
+    """Adapts one chip's driver. Nothing touches a pin before `start`.
 
-    full: int  # the most that the chip can give an LED
+    A code is one integer that holds all of a channel's settings. Where a chip has two, the coarse
+    one is in the high 16 bits and the fine one, such as a duty, in the low 16.
+    """
+
+    # What each chip states as data.
+
+    family: str  # the part number without its variant; `ramps` and `manual` go by this
+    full_na: int  # the most that the chip can give an LED
+    dimmest_code: int
+    pins: "Sequence[tuple[str, int | None, int]]" = ()  # each one's key, GPIO and level when dark
+    controls: "Sequence[tuple[str, tuple[int, ...]]]" = ()  # for manual control, with their LEDs
     pwm_hz: "int | None" = None
-    coupled = False  # one channel's current limits the choice of another's: see `expect`
-    note: "str | None" = None  # where the chip is driven otherwise than the board file says
-    retries = restarts = 0
-    _rest_levels: "Sequence[tuple[int | None, int]]" = ()  # each of its GPIOs, and its dark level
+    lag_us = 0  # the longest that a fall may take to show
+    shares_setting = False  # the current of one channel limits the choice for another
+    note: "str | None" = None  # set if the chip is driven otherwise than the board file says
 
-    def __init__(self, site: "Site") -> None:
-        self.name, self._table, self.bus = site
-        self.at = self._table.add_chip()
-        self.row = self._table.row(self.at)
-        self.channels: list[Channel] = []
-        self.fault: str | None = None  # why the chip cannot be driven
-        self.stopped = True
-        self.asleep = False
-        self.ramp: Ramp | None = None  # while the chip runs one, or is about to
-        self.manual: Manual | None = None  # while it is driven by its own controls
-        self._lost_na: dict[Channel, int] | None = None
-        self._table.bind(self.row, self._send)
+    def __init__(self, name: str, kernel: "BoardBudget", bus: "Bus | None") -> None:
+        self.name = name
+        self.bus = bus
+        self.budget = kernel.add_chip()
+        self.channels = self.budget.channels
+        self.state = STOPPED
+        self.error: BaseException | None = None  # why the last start failed
+        self.override: Override | None = None
+        self.retries = self.restarts = 0
+        self._lost_na: dict[Channel, int] = {}  # what may still flow, until the chip answers
 
-    # What each chip supplies.
+    # What each chip implements.
 
-    if TYPE_CHECKING:  # every chip has these, so they need take no heap here
+    if TYPE_CHECKING:  # every chip has these five, so they need take no heap here
 
-        def registers(self) -> "Sequence[tuple[str, object]]": ...
+        def na(self, code: int) -> int:
+            """The current that a code gives."""
 
-        def na(self, code: int) -> int: ...
+        def code_for(self, channel: Channel, na: int, cap: int) -> int:
+            """The code whose current is nearest to `na` without passing `cap`."""
 
-        def new_manual(self, values: Values) -> Manual: ...
+        def write(self, channel: Channel, na: int, cap: int) -> int:
+            """Send that code, and tell the channel. Returns the µs that a fall may take."""
 
-        def _floor_na(self, channel: Channel) -> int: ...
+        def _start(self, reason: int) -> None:
+            """Bring the chip up from any state, dark, or raise OSError."""
 
-        def _fit(self, channel: Channel, na: int, cap: int) -> int:
-            """The code nearest to `na` that is not above `cap`."""
+        def _stop(self) -> None:
+            """Switch the chip off, and put its pins at rest."""
 
-        def _show(self, channel: Channel, na: int, cap: int) -> int:
-            """Choose and write a code. Returns how long a fall may take to show, in µs."""
+    # What a chip may implement.
 
-        def _start(self) -> None:
-            """Bring the chip up from any state, dark."""
+    def verify(self) -> None:
+        """Make sure, without a flicker, that the chip has what it was told, or raise OSError."""
 
-        def _stop(self) -> None: ...
+    def _darken_pins(self) -> None:
+        """Darken a chip that did not start, as far as its pins can."""
 
-    def _verify(self) -> None:
-        """Put the chip right without a flicker, or raise OSError."""
+    def add_light(
+        self, kernel: "BoardBudget", groups: "Sequence[tuple[int, ...]]", top_na: int, rgb: bool
+    ) -> "list[Channel]":
+        """Make the channels of a light, one for each group of its LEDs."""
+        channels = [kernel.add_channel(leds, top_na, self._send) for leds in groups]
+        for channel in channels:
+            self._lost_na[channel] = 0
+        return channels
 
-    def _allow_start(self, cause: int) -> None:
-        """Raise OSError if a start would do harm now."""
-
-    def _rest(self) -> None:
-        """Darken a failed chip as far as its pins can."""
-
-    def expect(self, channels: "list[Channel]", goals: "list[int] | None") -> None:
-        """A light starts an effect of one hue, with these currents at its brightest step.
-
-        None is any other change. Only a `coupled` output is told.
-        """
-
-    def arrive(self, channels: "list[Channel]", dark: bool) -> None:
-        """A light's effect has ended."""
-        self.refit(channels)  # so that it ends as a `set` would
-
-    def new_ramp(self, channels: "list[Channel]") -> "Ramp | None":
-        """A ramp to plan, if the chip has a fade engine."""
-        return None
-
-    def busy_ms(self) -> int:
-        """How long until the chip takes new currents."""
-        return 0
-
-    def longest_lag_us(self) -> int:
-        """How long a fall may take to show."""
-        return 0
+    def registers(self) -> "Sequence[tuple[str, object]]":
+        return [
+            (key, channel.code())
+            for key, leds in self.controls
+            for channel in self.channels
+            if channel.leds[0] in leds
+        ]
 
     def tune(self, pwm_hz: "int | None") -> None:
-        """Work the floors out for a PWM frequency, which the next start takes up."""
+        """Work out what depends on the PWM's frequency. The next start takes the frequency up."""
         self.pwm_hz = pwm_hz
         for channel in self.channels:
-            channel.row[FLOOR] = self._floor_na(channel)
+            channel.set_floor(self.na(self.dimmest_code))
 
-    def dimmest_na(self, channel: Channel) -> int:
-        """Its dimmest step while the chip's other channels are at their brightest."""
-        return channel.row[FLOOR]
+    def announce(self, channels: "list[Channel]", peak_na: "list[int] | None", dark: bool) -> None:
+        """A light has a new command, or its effect has ended.
+
+        `peak_na` has the currents at the brightest step of an effect in one hue. The codes are
+        chosen afresh, so that the light ends at the same ones whichever way it came.
+        """
+        for channel in channels:
+            channel.invalidate()
+
+    def predict(self, given: "dict[Channel, int]", caps: "dict[Channel, int]") -> "list[int]":
+        """The current that each of the chip's channels would get. This sends nothing."""
+        return [self.na(self.code_for(each, given[each], caps[each])) for each in self.channels]
+
+    def least_top_na(self, channel: "Channel") -> int:
+        """The lowest max_ma that the chip can keep to, whatever its other channels do."""
+        return channel.floor_na
 
     # What they share.
 
-    def add_channel(self, leds: "tuple[int, ...]", top: int, stays_lit: bool) -> Channel:
-        """A channel that is a mere part of a mixture need not stay lit: it may round to dark."""
-        channel = Channel(self._table.add_channel(self.row, len(leds), top), leds)
-        self.channels.append(channel)
-        return channel
-
-    def real_na(self, channel: Channel) -> int:
-        if self.ramp and channel in self.ramp.fines:
-            return self.ramp.now_na(channel)
-        return self.na(channel.row[CODE])
-
-    def nearest_na(self, channel: Channel, na: int) -> int:
+    def nearest_na(self, channel: "Channel", na: int) -> int:
         """What a channel would give for `na`, alone and without a budget."""
-        return self.na(self._fit(channel, na, channel.row[TOP]))
+        return self.na(self.code_for(channel, na, channel.top_na))
 
-    def take_over(self, channels: "list[Channel]", dark: bool) -> None:
-        """A command has new currents for these channels. If `dark`, it wants them out now."""
-        if self.ramp:
-            self.ramp.take_over(channels, dark)
-        self.refit(channels)
+    def led_na(self, channel: "Channel", led: int) -> int:
+        """What an LED has now. A chip that is not running is taken to be dark."""
+        if self.state != RUNNING:
+            return 0
+        return channel.drawn_na() if self.override is None else self.override.led_na(channel, led)
 
-    def set_ramp(self, ramp: "Ramp | None") -> None:
-        self.ramp = ramp
+    def wait_ms(self) -> int:
+        """How long it will be until the chip takes other currents."""
+        return 0 if self.override is None else self.override.wait_ms()
+
+    def is_manual(self) -> bool:
+        return self.override is not None and self.override.is_manual
+
+    def problem(self) -> "str | None":
+        """Why the chip cannot be driven, if it cannot."""
+        if self.state == RUNNING:
+            return None
+        if self.state == ASLEEP:
+            return "chip %s is asleep; use chip %s wake" % (self.name, self.name)
+        if self.state != FAILED or self.error is None:
+            return "chip %s is stopped" % self.name
+        text = "chip %s: %s" % (self.name, (self.error.args or ("out of memory",))[-1])
+        if self.bus and isinstance(self.error, OSError):
+            text += " on bus %s; check its wiring and address with scan" % self.bus.name
+        return text
+
+    def set_override(self, override: "Override | None") -> None:
+        self.override = override
         self._reserve()
-        self.refit(self.channels)
-
-    def set_manual(self, manual: "Manual") -> None:
-        self.manual = manual
-        self._reserve()
-        self.refit(self.channels)
 
     def end_manual(self) -> None:
-        """Make the chip dark, and give it back to its lights."""
-        if self.manual:
-            self._lose(False)  # its room stays held until the start has really darkened it
-            self.manual = None
-            self.restart(TO_DARKEN)
+        """Make a chip under manual control dark, and give it back to its lights."""
+        if self.is_manual():
+            self.lose_control()  # its current stays reserved until the start has darkened it
+            self.override = None
+            self.start(TO_DARKEN)
 
-    def refit(self, channels: "Iterable[Channel]") -> None:
-        for channel in channels:
-            channel.reopen()
-        touch(self._table.board, self.at)
-
-    def prepare(self, cause: int) -> None:
-        """Before a command: take up a chip that was absent or stopped."""
-        if self.fault is None:
-            if self.bus is not None and self.bus.stuck():
-                self._retry(self._verify)
-        elif not self.asleep:
-            self.restart(cause)
+    def prepare(self, reason: int) -> None:
+        """Get the chip ready for a command: start it if it is not running, or free its bus."""
+        if self.state != RUNNING:
+            self.start(reason)
+        elif self.bus is not None and self.bus.stuck():
+            self._retry(None)
 
     def check(self) -> None:
-        """The periodic check."""
-        if self.stopped or self.ramp:  # its writes would disturb a ramp
+        """The periodic check, which finds a chip that has lost its settings, gone or come back."""
+        if self.state == STOPPED or (self.override is not None and self.override.is_moving()):
             return
         self.prepare(TO_CHECK)
-        if not self.fault:
+        if self.state == RUNNING:
             try:
-                self._verify()
-            except OSError:
-                self._retry(self._verify)
+                self.verify()
+            except (OSError, MemoryError):
+                self._retry(None)
 
-    def restart(self, cause: int = ON_REQUEST) -> None:
-        """Start the chip afresh, and send it what its channels are given."""
-        recovers = cause in (TO_CHECK, TO_LIGHT) and not self.stopped
-        may_be_held = self.stopped and platform == "esp32"
-        self.stopped = started = False
-        self._forget()
+    def start(self, reason: int = ON_REQUEST) -> None:
+        """Set the chip up afresh and send it its currents. It ends RUNNING or FAILED, if awake."""
+        was_stopped = self.state == STOPPED
+        if not self.lose_control():
+            return
+        sending = False
         try:
-            if may_be_held:
+            if was_stopped and platform == "esp32":
                 self._release_pads()
             if self.bus:
                 self.bus.free()
-            self._allow_start(cause)
-            self._start()
-            started = True
-            (self.manual.send if self.manual else self._show_stale)()
-            self.restarts += recovers
-            self.fault = self._lost_na = None
+            self._start(reason)
+            self._know_dark()
+            sending = True
+            self._write_invalid()
+        # The port raises ValueError or RuntimeError if it has no PWM left.
+        except (OSError, ValueError, RuntimeError, MemoryError) as error:
+            self.error = error
+            self._assume_lit(sending)
             self._reserve()
-        except (OSError, ValueError, RuntimeError) as error:  # the last two: no PWM is free
-            self.fault = "chip %s: %s" % (self.name, error.args[-1])
-            if self.bus:
-                self.fault += " on bus %s; check its wiring and address with scan" % self.bus.name
-            self._rest()
-            self._lose(started)
+            self._change("not started")
+            self._darken_pins()
+            return
+        self.error = None
+        self.restarts += reason in (TO_CHECK, TO_LIGHT) and not was_stopped
+        self._change("started")
+        self._reserve()
 
     def stop(self) -> bool:
-        """Switch the chip off and rest its pins, until `restart`. Returns whether it answered."""
-        if not self.stopped:
-            self.abandon()
+        """Switch the chip off and put its pins at rest. Returns False if it did not answer."""
+        answered = True
+        if self.state != STOPPED and self.lose_control():
             try:
                 self._stop()
-            except OSError:
-                self.stopped = True
-                return False
-            self.stopped = True  # only now, so that a stop which Ctrl-C cut short is done again
-            for channel in self.channels:
-                channel.stand_once(0)
-                channel.kept = -1
+                self._know_dark()
+            except (OSError, MemoryError):
+                answered = False
+            self._reserve()
+            self._change("stopped")  # only now, so that a stop which Ctrl-C cut short is redone
+        return answered
+
+    def set_asleep(self, asleep: bool) -> None:
+        """Keep a stopped chip stopped whatever its lights are told, or let it be started again."""
+        if self._change("sleep" if asleep else "wake"):
+            self.budget.set_asleep(asleep)
+
+    def lose_control(self) -> bool:
+        """Send no more currents until the next `start`. Returns False if the chip is asleep."""
+        if not self._change("lose control"):
+            return False
+        self._assume_lit(False)
+        if self.override is not None:
+            self.override.lose_control()
         return True
 
-    def abandon(self) -> None:
-        """Send nothing more until `restart`."""
-        self.fault = "chip %s is stopped" % self.name
-        self._forget()
+    def _change(self, event: str) -> bool:
+        """Make a transition. Returns False if the table has none for this event in this state."""
+        for name, before, after in _TRANSITIONS:
+            if name == event and self.state in before:
+                self.state = after
+                return True
+        return False
 
-    def reset(self) -> None:
-        self.stop()
-        self.restart()
+    def _send(self, channel: "Channel", na: int, cap: int) -> int:
+        """The kernel calls this for a channel whose code is no longer right."""
+        try:
+            override = self.override
+            if (override is not None and not override.poll()) or self.state != RUNNING:
+                return 0
+            try:
+                # A transfer on a stuck bus would block for the bus's timeout, which the program
+                # may have made long. So that goes straight to the retry, which frees the bus.
+                if self.bus is None or not self.bus.stuck():
+                    return (self if override is None else override).write(channel, na, cap)
+            except (OSError, MemoryError):
+                pass
+            self._retry(channel)
+            return LONGEST_LAG_US
+        except BaseException:  # after Ctrl-C, the next pass has to take up what this one left
+            channel.invalidate()
+            raise
 
-    def sleep(self) -> None:
-        """Keep a stopped chip so, and leave its share of the budgets to the others."""
-        self._set_asleep(True)
-        self.fault = "chip %s is asleep; use chip %s wake" % (self.name, self.name)
+    def _write_invalid(self) -> None:
+        for channel in self.channels:
+            if channel.is_invalid():
+                channel.return_pin()
+                (self.override or self).write(channel, channel.given_na(), channel.cap_na())
 
-    def wake(self) -> None:
-        self._set_asleep(False)
-        self.restart()
+    def _retry(self, unsent: "Channel | None") -> None:
+        """Repeat a write, or else a check. A start at once would blink the lights for a glitch."""
+        self.retries += 1
+        try:
+            if self.bus:
+                self.bus.free()
+            if unsent is None:
+                self.verify()
+            else:
+                unsent.invalidate()
+                self._write_invalid()
+        except (OSError, MemoryError):
+            self._assume_lit(unsent is not None)
+            self.start(TO_CHECK)
+
+    def _assume_lit(self, sending: bool) -> None:
+        """Take each channel to be as bright as it may be, until the chip has been darkened.
+
+        That is its last code, or what a ramp or manual control had reserved. If a write was under
+        way, the chip may also have taken the new current without acknowledging it.
+        """
+        lost = self._lost_na
+        for channel in self.channels:
+            channel.invalidate()
+            sent_na = channel.given_na() if sending else 0
+            lost[channel] = max(lost[channel], channel.drawn_na(), channel.reserved_na(), sent_na)
+
+    def _know_dark(self) -> None:
+        for channel in self.channels:
+            self._lost_na[channel] = 0
+            channel.set_code(0, 0)
+            channel.invalidate()
+
+    def _reserve(self) -> None:
+        """Tell the budgets what each channel may draw whatever its light is given."""
+        for channel in self.channels:
+            lost_na = self._lost_na[channel]
+            override_na = 0 if self.override is None else self.override.reserved_na(channel)
+            channel.reserve(max(lost_na, override_na), lost_na)
 
     def _release_pads(self) -> None:
         """An ESP32's pad that was held for a deep sleep keeps its level until it is released.
@@ -260,102 +369,6 @@ class Output:
         Waking leaves each pin an input. So it is made an output at its dark level before the
         release, or it would float and might light an LED.
         """
-        for gpio, level in self._rest_levels:
+        for _, gpio, level in self.pins:
             if gpio is not None:
                 Pin(gpio, Pin.OUT, value=level, hold=False)  # type: ignore[call-arg]  # no stub
-
-    def _set_asleep(self, asleep: bool) -> None:
-        self.asleep = asleep
-        self.row[ASLEEP] = asleep
-        touch(self._table.board, self.at)
-
-    def _send(self, lag_us: int) -> int:
-        """The kernel's call. Returns the longer of `lag_us` and the lag of this chip's falls."""
-        ramp = self.ramp
-        if ramp is not None and ramp.is_over():
-            ramp.end()
-            return lag_us  # the budgets share out what it held first
-        own_us = 0
-        if self.fault is None:
-            try:
-                # A transfer on a stuck bus would block for the bus's timeout, which the program
-                # may have made long. So go straight to the retry, which frees the bus first.
-                if self.bus is not None and self.bus.stuck():
-                    raise OSError
-                own_us = self._show_stale() if self.manual is None else self.manual.send()
-            except OSError:
-                self._retry(self.manual.send if self.manual else self._show_stale, sending=True)
-                own_us = LONGEST_LAG_US
-        if ramp is not None:
-            self.refit(ramp.fines)  # so the kernel calls again at the next tick
-        return own_us if own_us > lag_us else lag_us
-
-    def _keeps(self, channel: Channel) -> bool:
-        """Whether a ramp's last code can stay."""
-        row = channel.row
-        if channel.kept != row[WANT] or self.na(row[CODE]) > row[CAP]:
-            channel.kept = -1
-        return channel.kept >= 0
-
-    def _show_stale(self) -> int:
-        longest_us = 0
-        for channel in self.channels:
-            row = channel.row
-            if row[STALE]:
-                if row[FULL]:
-                    channel.reopen()
-                lag_us = self._show(channel, row[GIVEN], row[CAP])
-                channel.known = True
-                if lag_us > longest_us:
-                    longest_us = lag_us
-        return longest_us
-
-    def _retry(self, action: "Callable[[], object]", sending: bool = False) -> None:
-        """One more try first: a restart would blink the lights for a single glitch."""
-        self.retries += 1
-        try:
-            if self.bus:
-                self.bus.free()
-            action()
-        except OSError:
-            if sending:
-                self._lose(True)
-            self.restart(TO_CHECK)
-
-    def _forget(self) -> None:
-        for channel in self.channels:
-            channel.reopen()
-            channel.known = False
-
-    def _lose(self, sending: bool) -> None:
-        """A chip that has left the bus may still be lit, by its last code or one half sent."""
-        self._forget()
-        self._lost_na = lost = self._lost_na or {}
-        for channel in self.channels:
-            sent = channel.row[GIVEN] if sending else 0
-            if self.manual:
-                sent = self.manual.mean_na(channel)
-            lost[channel] = max(lost.get(channel, 0), self.na(channel.row[CODE]), sent)
-            self._take_back(channel.row, lost[channel])
-        self._reserve()
-
-    def _take_back(self, row: "ptr32", na: int) -> None:
-        """Undo a fall that did not reach the chip, before its room is given to others."""
-        if na > row[CAP]:
-            load = ((na >> LOAD_SHIFT) - (row[CAP] >> LOAD_SHIFT)) * row[LEDS]
-            row[CAP] = na
-            self.row[CAPS] += load
-            self._table.board[CAPS] += load
-
-    def _reserve(self) -> None:
-        """Tell the budgets what the chip may draw whatever it is told."""
-        for channel in self.channels:
-            na = self._lost_na[channel] if self._lost_na else 0
-            if self.ramp:
-                na = max(na, self.ramp.peak_na(channel))
-            if self.manual:
-                na = max(na, self.manual.mean_na(channel))
-            if na != channel.row[HELD]:
-                channel.row[HELD] = na
-                touch(self._table.board, self.at)
-                self._table.board[WAITING] = 1  # the shares that were just made are out of date

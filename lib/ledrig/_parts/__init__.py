@@ -7,10 +7,32 @@ from micropython import const
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Callable
-    from typing import TypeVar
+    from collections.abc import Callable, Sequence
+    from typing import Protocol, TypeVar
+
+    from .._board.records import Board, ChipRecord
+    from .._installation import Installation, Reply
+    from .._lights import Changes, Light
+    from .._values import Colour, Value
+    from .scenes import Scenes
+    from .status import Status
 
     Part = TypeVar("Part")
+
+    class _Forecast(Protocol):
+        def unlimited_na(self, light: Light) -> list[int] | None: ...
+        def with_shortfalls(
+            self,
+            installation: Installation,
+            changes: Changes,
+            values: Sequence[Value],
+            note: str | None,
+        ) -> str | None: ...
+
+    class _Colours(Protocol):
+        def parse_value(self, value: object) -> Value: ...
+        def hex_colour(self, colour: Colour) -> str: ...
+
 
 LOADERS: "list[Callable[[], object]]" = []
 
@@ -36,3 +58,62 @@ def optional(importer: "Callable[[], Part]") -> "Callable[[], Part]":
 
     LOADERS.append(load)
     return load
+
+
+# The table of the library's parts. The shell adds its own.
+
+
+@optional
+def load_colours() -> "_Colours":
+    from .. import _colours
+
+    return _colours
+
+
+@optional
+def load_dim() -> "Callable[[list[Light], int, int], Changes]":
+    from .dim import dimmed
+
+    return dimmed
+
+
+@optional
+def load_forecast() -> "_Forecast":
+    from . import forecast
+
+    return forecast
+
+
+@optional
+def load_limits() -> "Callable[[Installation, Board], None]":
+    from .limits import check_limits
+
+    return check_limits
+
+
+@optional
+def load_ramp() -> "Callable[[Installation, Light, Value, int], Reply]":
+    from .ramp import start_ramp
+
+    return start_ramp
+
+
+@optional
+def load_scenes() -> "type[Scenes]":
+    from .scenes import Scenes
+
+    return Scenes
+
+
+@optional
+def load_status() -> "type[Status]":
+    from .status import Status
+
+    return Status
+
+
+@optional
+def load_chip_actions() -> "Callable[[Installation, ChipRecord, object, Sequence[object]], None]":
+    from .chip_actions import act
+
+    return act

@@ -135,19 +135,19 @@ class NCP5623:
 
     @staticmethod
     def _longest_ms(steps: int, step_ms: int) -> int:
-        return (
-            steps * step_ms * 5 // 4 + 2
-        )  # there is no busy flag, and its clock may be 20 % slow
+        """The chip has no busy flag, and its clock may be 20 % slow."""
+        return steps * step_ms * 5 // 4 + 2
 
     def _set(self, step: int, pwm: "Sequence[int]") -> None:
+        registers = self._registers
         for led in range(3):
-            if pwm[led] < self._registers[_PWM1 + led]:
+            if pwm[led] < registers[_PWM1 + led]:
                 self._write(_PWM1 + led, pwm[led])
-        if step != self._registers[_ILED] or (self._rose and not self.busy_ms()):
+        if step != registers[_ILED] or (self._rose and not self.busy_ms()):
             self._write(_ILED, step)
             self._rose = False
         for led in range(3):
-            if pwm[led] != self._registers[_PWM1 + led]:
+            if pwm[led] != registers[_PWM1 + led]:
                 self._write(_PWM1 + led, pwm[led])
 
     def _refuse_while_dimming(self) -> None:

@@ -15,12 +15,13 @@ from ..sim.mcu import Version
 from .currents import chip_currents
 from .records import BoardRecord, BusRecord, ChipRecord, Dimming, Kind, LightRecord, Mcu
 
-_AMOUNTS = "ledrig._values.amounts"
-_ASSEMBLY = "ledrig._control.assembly"
-_CATALOGUE = "ledrig._outputs.catalogue"
+_INSTALLATION = "ledrig._installation"
+_KINDS = "ledrig._board.kinds"
+_LIMITS = "ledrig._parts.limits"
 _MCU = "ledrig._mcu"
 _PINS = "ledrig._board.pins"
 _VALIDATOR = "ledrig._board.validator"
+_VALUES = "ledrig._values"
 
 # Where the firmware looks for `built_source`. If this changes, add the old path to those that
 # _build/upgrade.py knows, so that it still recognises the board files of earlier installs.
@@ -39,7 +40,7 @@ def kinds() -> Mapping[str, Kind]:
             pins=dict(kind.pins),
             allowed={key: allowed for key, _, allowed in kind.numbers},
         )
-        for kind in Device().load(_CATALOGUE).KINDS
+        for kind in Device().load(_KINDS).KINDS
     }
 
 
@@ -69,7 +70,8 @@ def read_board(data: bytes, machine: str, dimming_of: Callable[[str], Dimming]) 
     """
     board = Device().load(_VALIDATOR).validate(data, machine)
     device = Device(mcu=board.mcu)
-    installation = device.load(_ASSEMBLY).assemble(board)
+    installation = device.load(_INSTALLATION).Installation(board)
+    device.load(_LIMITS).check_limits(installation, board)
     pins = device.load(_PINS)
     return BoardRecord(
         mcu=mcus()[board.mcu],
@@ -113,11 +115,8 @@ def check_pwm(mcu: str, version: Version, hz: int, place: str) -> None:
 
 def parse_ma(word: str) -> float | None:
     """A current such as 20mA, as the shell reads it. None if it is anything else, or is 0."""
-    try:
-        colour, _, na = Device().load(_AMOUNTS).parse_value(word)
-    except ValueError:
-        return None
-    return float(na / 1e6) if na and not colour else None
+    value = Device().load(_VALUES).parse_amount(word.strip().lower())
+    return float(value.na / 1e6) if value and value.na else None
 
 
 def _chip(chip: Any, board: Any, installation: Any, dimming: Dimming) -> ChipRecord:

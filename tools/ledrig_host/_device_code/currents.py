@@ -14,7 +14,7 @@ def chip_currents(installation: Any, chip: str, budget_ua: int, dimming: Dimming
     """`installation` is what the firmware has assembled from the board file."""
     output = installation.outputs[chip]
     all_na = [output.na(code) for code in dimming.steady_codes]
-    steady_na = [na for na in all_na if na <= output.full]
+    steady_na = [na for na in all_na if na <= output.full_na]
     lights = {}
     for light in installation.lights_of(output):
         wanted = _wanted_na(light, _LEVEL_100)
@@ -26,7 +26,7 @@ def chip_currents(installation: Any, chip: str, budget_ua: int, dimming: Dimming
             dimmest=_brightest_led_ma(light, _LOWEST_LEVEL),
             brightest=_brightest_led_ma(light, _LEVEL_100),
             peak=min(na for na in steady_na if na >= needed_na) / 1e6,
-            limit=light.top_na / 1e6,
+            limit=light.channels[0].top_na / 1e6,
             white=sum(len(channel.leds) * na for channel, na in wanted) / 1e6,
         )
     if dimming.shared_current:
@@ -37,7 +37,8 @@ def chip_currents(installation: Any, chip: str, budget_ua: int, dimming: Dimming
 
 def _wanted_na(light: Any, level: int) -> list[tuple[Any, int]]:
     """Each channel of a light, with the current per LED that it wants for white at this level."""
-    return list(zip(light.channels, light.wants((level, light.on[1])), strict=True))
+    white = light.layer.on._replace(level=level)
+    return list(zip(light.channels, light.wanted_na(white), strict=True))
 
 
 def _nearest_na(light: Any, channel: Any, na: int) -> int:
@@ -54,7 +55,7 @@ def _needed_na(dimming: Dimming, light: Any, channel: Any, wanted_na: int, budge
     """The current that a channel's pulses must reach, when no other light uses the budget."""
     if light.output.pwm_hz and channel.leds[0] in dimming.pwm_leds:
         # A budget lowers only the duty of these LEDs, and manual control can set any duty.
-        return int(light.top_na)
+        return int(channel.top_na)
     room_na = budget_na // len(channel.leds if light.balance else light.leds)
     # The chip may round a current up past the budget, and the firmware then takes the next lower
     # one. So search for the highest request whose result still fits.

@@ -52,7 +52,7 @@ class Pointers:
         if not isinstance(target, int):
             return target
         if target not in self._views:
-            for start, view in self._views.items():
+            for start, view in reversed(self._views.items()):  # the newest is the likeliest
                 if start < target < start + view.nbytes and (target - start) % 4 == 0:
                     self._views[target] = view[(target - start) // 4 :]
                     break

@@ -1,19 +1,18 @@
-"""The one table of chip types: each one's output, and what a board file may say about it."""
+"""The table of chip types, and what a board file may say about each."""
 
 from collections import namedtuple
 
 from micropython import const
+
+from .records import NO_LIMIT_MA, PWM_HZ
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable, Mapping, Sequence
     from typing import NamedTuple
 
-    from .output import Output
-
     class Kind(NamedTuple):
         name: str
-        output: Callable[[], Callable[..., Output]]  # takes a site, and the settings by name
         outputs: tuple[tuple[int, ...], ...]  # the LEDs that can be dimmed apart from the others
         ties: tuple[tuple[int, ...], ...]  # those of a light that one setting drives
         joins: tuple[int, ...]  # LEDs that take all others of their light into their group
@@ -27,44 +26,10 @@ if TYPE_CHECKING:
         rule: Callable[[Mapping[str, object], list[int]], str | None] | None  # of fitted LEDs
 
 else:
-    Kind = namedtuple("Kind", "name output outputs ties joins total_ma address pins numbers rule")
+    Kind = namedtuple("Kind", "name outputs ties joins total_ma address pins numbers rule")
 
 REQUIRED = const(-1)
-NO_LIMIT_MA = const(720)  # no MCU has more than 24 PWMs, nor an LED more than 30 mA
 _SCALES_MA = const((8, 15, 20, 30))  # two allowed numbers are a range, and more are choices
-
-
-# Only the chips that a board has are loaded.
-
-
-def _fan5702() -> "type[Output]":
-    from .fan5702 import FAN5702Output  # noqa: PLC0415
-
-    return FAN5702Output
-
-
-def _ncp5623() -> "type[Output]":
-    from .ncp5623 import NCP5623Output  # noqa: PLC0415
-
-    return NCP5623Output
-
-
-def _fan5617() -> "type[Output]":
-    from .fan5617 import FAN5617Output  # noqa: PLC0415
-
-    return FAN5617Output
-
-
-def _fan5776() -> "type[Output]":
-    from .fan5776 import FAN5776Output  # noqa: PLC0415
-
-    return FAN5776Output
-
-
-def _gpio() -> "type[Output]":
-    from .gpio import GPIOOutput  # noqa: PLC0415
-
-    return GPIOOutput
 
 
 def _fan5702_rule(chip: "Mapping[str, object]", leds: "list[int]") -> "str | None":
@@ -91,7 +56,6 @@ def _fan5776_rule(chip: "Mapping[str, object]", leds: "list[int]") -> "str | Non
 def _ncp5623_kind(name: str, address: int) -> Kind:
     return Kind(
         name=name,
-        output=_ncp5623,
         outputs=((1,), (2,), (3,)),
         ties=((1,), (2,), (3,)),
         joins=(),
@@ -106,7 +70,6 @@ def _ncp5623_kind(name: str, address: int) -> Kind:
 KINDS = (
     Kind(
         name="FAN5617",
-        output=_fan5617,
         outputs=((1, 2, 3),),
         ties=((1, 2, 3),),
         joins=(),
@@ -118,7 +81,6 @@ KINDS = (
     ),
     Kind(
         name="FAN5702",
-        output=_fan5702,
         outputs=((1, 2), (3,), (4,), (5,), (6,)),
         ties=((3, 4), (5, 6)),
         joins=(1, 2),
@@ -126,7 +88,7 @@ KINDS = (
         address=0x36,
         pins=(("en", "pwm"),),
         numbers=(
-            ("pwm_hz", None, (100, 20_000)),
+            ("pwm_hz", None, PWM_HZ["FAN5702"]),
             ("full_scale_ma", 20, _SCALES_MA),
             ("part_ma", 20, _SCALES_MA),
         ),
@@ -134,21 +96,19 @@ KINDS = (
     ),
     Kind(
         name="FAN5776",
-        output=_fan5776,
         outputs=((1, 2, 3), (4, 5)),
         ties=((1, 2, 3), (4, 5)),
         joins=(),
         total_ma=(100, 125),
         address=None,
         pins=(("en13", "pwm"), ("en45", "pwm")),
-        numbers=(("pwm_hz", 300, (100, 800)), ("rset", REQUIRED, (20_000, 200_000))),
+        numbers=(("pwm_hz", 300, PWM_HZ["FAN5776"]), ("rset", REQUIRED, (20_000, 200_000))),
         rule=_fan5776_rule,
     ),
     _ncp5623_kind("NCP5623B", 0x38),
     _ncp5623_kind("NCP5623C", 0x39),
     Kind(
         name="GPIO",
-        output=_gpio,
         outputs=(),
         ties=(),
         joins=(),
@@ -157,7 +117,7 @@ KINDS = (
         pins=(("pins", "leds"),),
         numbers=(
             ("ma", 4.0, (0.1, 30)),  # the kernel's duty holds up to 33 mA
-            ("pwm_hz", 1000, (100, 20_000)),
+            ("pwm_hz", 1000, PWM_HZ["GPIO"]),
             ("active_low", False, ()),
         ),
         rule=None,

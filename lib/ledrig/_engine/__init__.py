@@ -1,1 +1,0 @@
-"""Lights and their effects: the clock in, a wanted current for each channel out."""

@@ -1,0 +1,303 @@
+"""Lights: what each one was asked to do, and the effect that gets it there.
+
+A light shows a layer, which either rests at a shade or plays an effect. A command never alters
+the layer that shows. It builds a new one, and only then has the light show that, so it can be
+refused at any point before. A flash is a layer that has the old one beneath it.
+"""
+
+from time import ticks_add, ticks_ms
+
+from micropython import const
+
+from ._kernel.glides import elapsed_ms
+from ._values import ONE, Shade, Step, scale
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from typing import TypeAlias
+
+    from ._kernel.budgets import Channel
+    from ._kernel.glides import Clock
+    from ._outputs.output import Output
+    from ._support import Ticks
+    from ._values import Colour
+
+    Changes: TypeAlias = list[tuple["Light", "Layer"]]
+
+
+class Effect:
+    """Fade, blink, breathe and pattern are one thing: a list of steps, joined by glides.
+
+    The effect first glides from `origin` to its first step, in `lead_ms`. If that is None, it
+    starts as if `origin` were the first step. Each pass ends with a glide back to the first step,
+    except the last pass, which stays at the last step. `times` is 0 for an effect without end.
+    """
+
+    def __init__(
+        self, name: str, steps: "list[Step]", times: int, origin: Shade, lead_ms: "int | None"
+    ) -> None:
+        self.name = name
+        self.steps = steps
+        self.times = times
+        # The glide that it is on leaves `source` at `start`, and takes `ms`.
+        self.start: Ticks | None = None
+        self.source = origin
+        self.ms = steps[0].ms if lead_ms is None else lead_ms
+        self._index = 0 if lead_ms is None else -1  # of the step that the glide leaves
+        self._passes_left = times
+        self._pass_ms = 0
+        for step in steps:
+            self._pass_ms += step.ms
+        self.whole_ms = times and (lead_ms or 0) + times * self._pass_ms - steps[-1].ms
+
+    # A fade that a chip makes by itself replaces the next three.
+
+    def begin(self, start: "Ticks") -> None:
+        self.start = start
+
+    def shown(self, glided: Shade) -> Shade:
+        """What the light shows while the kernel's glide is at this shade."""
+        return glided
+
+    def as_glides(self) -> "Effect":
+        """An effect that goes on as this one would, and that can be covered or dimmed."""
+        return self
+
+    def is_fade(self) -> bool:
+        """A fade is only the way to a shade, and stands for that shade in a scene or a toggle."""
+        return self.name in ("fade", "ramp")
+
+    def next_shade(self) -> Shade:
+        """Where the glide that it is on ends."""
+        return self.steps[(self._index + 1) % len(self.steps)].shade
+
+    def next_lit_shade(self) -> "Shade | None":
+        for at in range(self._index + 1, self._index + 1 + len(self.steps)):
+            shade = self.steps[at % len(self.steps)].shade
+            if shade.level:
+                return shade
+        return None
+
+    def left_ms(self, now: "Ticks") -> int:
+        """How long an effect with an end still takes."""
+        start: Ticks = self.start
+        left_ms = self.ms - elapsed_ms(now, start) + (self._passes_left - 1) * self._pass_ms
+        for step in self.steps[self._index + 1 :]:
+            left_ms += step.ms
+        return max(0, left_ms - self.steps[-1].ms)
+
+    def with_shades(self, steps: "list[Step]", source: Shade) -> "Effect":
+        """A copy that is in phase with this effect, but whose steps have other shades."""
+        copy = Effect(self.name, steps, self.times, source, self.ms)
+        copy.start, copy.whole_ms = self.start, self.whole_ms
+        copy._index, copy._passes_left = self._index, self._passes_left
+        return copy
+
+    def advance(self, now: "Ticks") -> bool:
+        """Move on to the glide that the clock has reached. Returns False if the effect is over."""
+        steps = self.steps
+        start: Ticks = self.start
+        elapsed = elapsed_ms(now, start)
+        while elapsed >= self.ms:
+            elapsed -= self.ms
+            self._index += 1
+            if self._index == len(steps):
+                self._index = 0
+                missed = elapsed // self._pass_ms  # whole passes, if the tick is very late
+                if self.times:
+                    missed = min(missed, self._passes_left - 2)
+                    self._passes_left -= 1 + missed
+                elapsed -= missed * self._pass_ms
+            if self._passes_left == 1 and self._index == len(steps) - 1:
+                return False
+            self.source, self.ms = steps[self._index]
+        # The glide began when the one before was due to end, so a late tick causes no drift.
+        self.start = ticks_add(now, -elapsed)
+        return True
+
+
+def fade(origin: Shade, end: Shade, ms: int) -> Effect:
+    return Effect("fade", [Step(end, 0)], 1, origin, ms)
+
+
+class Layer:
+    """What a light was asked to do.
+
+    `shade` is where it rests, once its `effect` is over if it has one, and `on` is the shade that
+    the command `on` returns to. A layer with another `beneath` it ends when its effect does.
+    """
+
+    beneath: "Layer | None" = None
+    peak_na: "list[int] | None" = None  # see `Light.prepare`
+
+    def __init__(self, shade: Shade, on: Shade, effect: "Effect | None" = None) -> None:
+        self.shade = shade
+        self.on = on
+        self.effect = effect
+
+    def heading(self) -> Shade:
+        """Where the layer comes to rest or, if it never does, its next lit step."""
+        effect = self.effect
+        if effect is None or effect.times:
+            return self.shade
+        return effect.next_lit_shade() or self.shade
+
+    def target(self) -> Shade:
+        """Where the layer rests or its fade ends, or else the brightest step of its effect."""
+        return self.shade if self.effect is None else max(self.effect.steps).shade
+
+    def is_dark(self) -> bool:
+        return self.effect is None and not self.shade.level
+
+    def is_on(self) -> bool:
+        """As a person at a switch sees it: an effect is on throughout, but a fade-out is off."""
+        return self.shade.level > 0 or not (self.effect is None or self.effect.is_fade())
+
+    def advance(self, now: "Ticks") -> None:
+        if self.beneath is not None:  # or a long flash could outlast the wrap of its ticks
+            self.beneath.advance(now)
+        if self.effect is not None and not self.effect.advance(now):
+            self.effect = None
+
+
+class Light:
+    """An RGB light has a `balance`, and a channel for each of red, green and blue."""
+
+    def __init__(
+        self,
+        name: str,
+        clock: "Clock",
+        output: "Output",
+        channels: "list[Channel]",
+        leds: "tuple[int, ...]",
+        balance: "Colour",
+        min_na: int,
+        linear: bool,
+    ) -> None:
+        self.name = name
+        self.output = output
+        self.channels = channels
+        self.leds = leds
+        self.balance = balance
+        white = (ONE,) * len(balance)
+        self.layer = Layer(Shade(0, white), Shade(ONE, white))
+        self._glider = clock.add_light(
+            output.budget, channels, balance, min_na, linear, self._end_glide
+        )
+
+    def base(self) -> Layer:
+        """The layer beneath any flash. Scenes, `dim` and `stop` work on this one."""
+        layer = self.layer
+        while layer.beneath is not None:
+            layer = layer.beneath
+            layer.advance(ticks_ms())
+        return layer
+
+    def present(self) -> Shade:
+        """What the light shows now."""
+        effect = self.layer.effect
+        if effect is None:
+            return self.layer.shade
+        return effect.shown(self._glider.shade(self.balance != ()))
+
+    def origin(self) -> Shade:
+        """Where a new effect starts: here, unless it has to wait for the chip to get elsewhere."""
+        return self._glider.shade(self.balance != ()) if self.output.wait_ms() else self.present()
+
+    def position_of(self, effect: Effect) -> Shade:
+        """Where an effect that has begun would have the light now, if nothing covered it."""
+        start: Ticks = effect.start
+        now: Ticks = ticks_ms()
+        eased = effect.name == "breathe"
+        elapsed = elapsed_ms(now, start)
+        shade, _ = self._glider.preview(
+            effect.source, effect.next_shade(), elapsed, effect.ms, eased
+        )
+        return shade
+
+    def wanted_na(self, shade: Shade) -> "list[int]":
+        """What a shade asks of each channel."""
+        _, currents = self._glider.preview(shade, shade)
+        return currents
+
+    def top_na(self, colour: "Colour") -> int:
+        """What level 100 asks of the brightest LED in this colour."""
+        return scale(self._glider.white_na(ONE), self._peak(colour))
+
+    def level_for(self, na: int, colour: "Colour") -> int:
+        """The lowest level that asks this current of the brightest LED."""
+        peak = self._peak(colour)
+        low, high = 1, ONE
+        while low < high:
+            level = (low + high) >> 1
+            if scale(self._glider.white_na(level), peak) < na:
+                low = level + 1
+            else:
+                high = level
+        return low
+
+    def currents_na(self, by_channel: "dict[Channel, int] | None" = None) -> "list[int]":
+        """For each LED in the board file's order, its real current or its channel's entry."""
+        currents = []
+        for led in self.leds:
+            for channel in self.channels:
+                if led in channel.leds:
+                    na = by_channel[channel] if by_channel else self.output.led_na(channel, led)
+                    currents.append(na)
+        return currents
+
+    def tune(self) -> None:
+        """Take up the channels' dimmest currents, from the next glide on."""
+        self._glider.set_floor(max([channel.floor_na for channel in self.channels]))
+
+    def prepare(self, layer: Layer) -> None:
+        """Work out what `show` will need, so that it has nothing to allocate.
+
+        A chip whose channels share a setting can keep an effect smooth if it knows the currents
+        at the effect's brightest step. That helps only if the hue stays the same throughout.
+        """
+        if layer.effect is None or not self.output.shares_setting:
+            return
+        lit = set()
+        each: Layer | None = layer
+        while each is not None:
+            lit.add(each.shade)
+            if each.effect is not None:
+                lit.update([step.shade for step in each.effect.steps])
+            each = each.beneath
+        brightest = max(lit)
+        lit.add(layer.effect.source)
+        if len({shade.colour for shade in lit if shade.level}) < 2:
+            layer.peak_na = self.wanted_na(brightest)
+
+    def show(self, layer: Layer, now: "Ticks") -> None:
+        """Replace what the light was doing. This allocates nothing, and sends nothing yet."""
+        self.layer = layer
+        output, effect, dark = self.output, layer.effect, layer.is_dark()
+        if output.override is not None:
+            output.override.interrupt(self.channels, dark)
+        output.announce(self.channels, None if effect is None else layer.peak_na, dark)
+        if effect is not None and effect.start is None:
+            effect.begin(ticks_add(now, output.wait_ms()))
+        self._aim()
+
+    def _peak(self, colour: "Colour") -> int:
+        """The current of a colour's brightest LED, as a fraction of the light's top."""
+        return max(map(scale, colour, self.balance)) if colour else ONE
+
+    def _end_glide(self, now: int) -> None:
+        layer = self.layer
+        layer.advance(now)
+        while layer.effect is None and layer.beneath is not None:
+            self.layer = layer = layer.beneath
+        self._aim()
+        if layer.effect is None:
+            self.output.announce(self.channels, None, layer.is_dark())
+
+    def _aim(self) -> None:
+        layer, effect = self.layer, self.layer.effect
+        if effect is None:
+            self._glider.aim(layer.shade, layer.shade)
+        else:
+            eased = effect.name == "breathe"
+            self._glider.aim(effect.source, effect.next_shade(), effect.start, effect.ms, eased)

@@ -1,0 +1,328 @@
+"""The chips' own fade engines. A ramp walks a code's coarse half, and leaves its fine half alone.
+
+A ramp is its output's override, and goes through three phases:
+
+    WAITING   Its brightest current is reserved, and it waits until the caps have risen to that.
+    MOVING    The chip walks by itself. The ramp only watches the clock.
+    ARRIVED   Nothing is reserved any more. The chip keeps the last code while the light wants the
+              same and the budgets allow it. The output would choose another code for that current,
+              and changing over would show.
+"""
+
+from time import ticks_add, ticks_ms
+
+from micropython import const
+
+from .._kernel.glides import elapsed_ms
+from .._values import nearest_count
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from .._kernel.budgets import Channel
+    from .._support import Ticks
+    from .fan5702 import FAN5702Output
+    from .ncp5623 import NCP5623Output
+    from .output import Output
+
+_WAITING = const(0)
+_MOVING = const(1)
+_ARRIVED = const(2)
+_FULL_DUTY = const(0xFFFF)
+
+
+class Ramp:
+    """The chip walks from the coarse code `first` to `last`. See `Override` for most methods."""
+
+    is_manual = False
+    scope: str  # what the chip can ramp, in its datasheet's words
+
+    def __init__(self, output: "Output", moved: "list[Channel]") -> None:
+        self.output = output
+        self.moved = moved  # empty if the light's channels cannot ramp
+        self.first = self.last = self.each_ms = 0
+        self.ms = 0  # stays 0 if there are too few codes between the ends
+        self.stays = False  # the last code is what the light wants, so it may be kept
+        self._fines = dict.fromkeys(moved, 0)
+        self._withheld = 0  # codes at the end that are written later, and not walked to
+        self._kept_for = dict.fromkeys(moved, -1)  # the wanted current at the end
+        self._phase = _WAITING
+        self._began: Ticks = 0  # or, while it waits, when it is due to
+        self._queued: Ramp | None = None
+
+    # What each chip implements.
+
+    if TYPE_CHECKING:
+
+        def plan(
+            self,
+            high_na: dict[Channel, int],
+            caps: dict[Channel, int],
+            low_na: int,
+            up: bool,
+            ms: int,
+        ) -> None:
+            """Call `_set_walk` for a walk between `low_na` and `high_na`, if there can be one."""
+
+        def _trigger(self) -> None:
+            """Start the chip's walk, and call `_mark_moving` if it may be under way."""
+
+        def _write_last(self, channel: Channel) -> int:
+            """Send the last code in the usual way. Returns the µs that a fall may take."""
+
+    def wait_ms(self) -> int:
+        return 0
+
+    def _keep_moving(self) -> None:
+        """Send what may change while the chip walks."""
+
+    def _confirm(self) -> None:
+        """Called after each write once the walk is over."""
+
+    # What they share.
+
+    def start(self) -> None:
+        """Take the output over, or queue up behind a ramp that cannot be stopped."""
+        before, wait_ms = self.output.override, self.output.wait_ms()
+        self._began = ticks_add(ticks_ms(), wait_ms)
+        if wait_ms and isinstance(before, Ramp):
+            before.queue(self)
+        else:
+            self.output.set_override(self)
+        self.moved[0].invalidate()
+
+    def queue(self, ramp: "Ramp | None") -> None:
+        self._queued = ramp
+        self.output.set_override(self)  # which reserves the current of both
+
+    def drives(self, channels: "list[Channel]") -> bool:
+        lit = 0
+        for channel in channels:
+            lit |= self._fines.get(channel, 0)
+        return lit > 0
+
+    def end_na(self, channel: "Channel") -> int:
+        return self._na(channel, self.last)
+
+    def is_moving(self) -> bool:
+        return self._phase != _ARRIVED
+
+    def reserved_na(self, channel: "Channel") -> int:
+        moving = self._phase != _ARRIVED and channel in self.moved
+        na = self._na(channel, max(self.first, self.last)) if moving else 0
+        return max(na, self._queued.reserved_na(channel)) if self._queued else na
+
+    def led_na(self, channel: "Channel", led: int) -> int:
+        if self._phase != _MOVING or channel not in self.moved:
+            return channel.drawn_na()
+        count = max(0, self._elapsed_ms()) // self.each_ms
+        count = min(count, abs(self.last - self.first) - self._withheld)
+        return self._na(channel, self.first + (count if self.last > self.first else -count))
+
+    def poll(self) -> bool:
+        if self._phase == _ARRIVED:
+            return True
+        self.moved[0].invalidate()  # so that the kernel calls again in the next tick
+        if not self._is_over():
+            return True
+        self._arrive()
+        return False  # the budgets first have to share out what was reserved
+
+    def write(self, channel: "Channel", na: int, cap: int) -> int:
+        if channel not in self.moved:
+            return self.output.write(channel, na, cap)
+        if self._phase == _ARRIVED:
+            return self._write_arrived(channel, na, cap)
+        if self._phase == _MOVING or self._has_room():
+            if self._phase == _WAITING:
+                self._trigger()
+            self._keep_moving()
+            self._record_last()
+        self.moved[0].invalidate()
+        return 0
+
+    def interrupt(self, channels: "list[Channel]", dark: bool) -> None:
+        if self._queued and self._queued.drives(channels):
+            self.queue(None)
+        if self._phase == _ARRIVED or not self.drives(channels):
+            return
+        if not self.wait_ms():
+            for channel in self.moved:  # until the next write, it may be anywhere on its way
+                if self._phase == _MOVING:
+                    channel.set_code(channel.code(), self._na(channel, max(self.first, self.last)))
+            self._arrive()
+        elif dark:
+            for channel in self.moved:
+                self._fines[channel] = 0
+                self._kept_for[channel] = -1
+
+    def lose_control(self) -> None:
+        if self._phase == _MOVING and not self.wait_ms():
+            self._arrive()
+
+    def _set_walk(self, low: int, high: int, up: bool, each_ms: int) -> None:
+        self.first, self.last = (low, high) if up else (high, low)
+        self.each_ms = each_ms
+        self.ms = (high - low) * each_ms
+
+    def _has_room(self) -> bool:
+        for channel in self.moved:
+            if channel.cap_na() < self._na(channel, max(self.first, self.last)):
+                return False
+        return True
+
+    def _mark_moving(self) -> None:
+        self._phase, self._began = _MOVING, ticks_ms()
+        self._record_last()
+        for channel in self.moved:
+            self._kept_for[channel] = channel.wanted_na() if self.stays else -1
+
+    def _record_last(self) -> None:
+        """The chip will get to the last code by itself, even if it stops answering now."""
+        for channel in self.moved:
+            channel.set_code(self.last << 16 | self._fines[channel], self.end_na(channel))
+
+    def _is_over(self) -> bool:
+        return self._elapsed_ms() >= self.ms
+
+    def _arrive(self) -> None:
+        self._phase = _ARRIVED
+        self.output.set_override(self._queued or self)
+        self._queued = None
+        self.moved[0].invalidate()
+
+    def _write_arrived(self, channel: "Channel", na: int, cap: int) -> int:
+        for each in self.moved:
+            if each.wanted_na() != self._kept_for[each] or each.cap_na() < self.end_na(each):
+                lag_us = self.output.write(channel, na, cap)
+                self._confirm()
+                self.output.set_override(None)
+                return lag_us
+        lag_us = self._write_last(channel)
+        self._record_last()
+        self._confirm()
+        return lag_us
+
+    def _na(self, channel: "Channel", coarse: int) -> int:
+        return self.output.na(coarse << 16 | self._fines[channel])
+
+    def _elapsed_ms(self) -> int:
+        now: Ticks = ticks_ms()
+        return elapsed_ms(now, self._began)
+
+
+class _FAN5702Ramp(Ramp):
+    """Group A walks through its codes at full duty. A new code ends the walk at once."""
+
+    scope = "group A"
+    output: "FAN5702Output"
+
+    def __init__(self, output: "FAN5702Output", channels: "list[Channel]") -> None:
+        is_group_a = len(channels) == 1 and channels[0].leds[0] < 3
+        super().__init__(output, channels if is_group_a else [])
+
+    def plan(
+        self,
+        high_na: "dict[Channel, int]",
+        caps: "dict[Channel, int]",
+        low_na: int,
+        up: bool,
+        ms: int,
+    ) -> None:
+        channel = self.moved[0]
+        high = self.output.nearest_coarse(high_na[channel], caps[channel], 0)
+        low = max(0, self.output.nearest_coarse(low_na, caps[channel], 0))
+        if high > low:
+            self._fines[channel] = _FULL_DUTY
+            each_ms = min((25, 50, 100), key=lambda each_ms: abs(each_ms * (high - low) - ms))
+            self._set_walk(low, high, up, each_ms)
+
+    def _trigger(self) -> None:
+        self.output.write_code(self.moved[0], self.first << 16 | _FULL_DUTY)
+        self.output.driver.set_code(1, self.last, self.each_ms)
+        self._mark_moving()
+
+    def _write_last(self, channel: "Channel") -> int:
+        return self.output.write_code(channel, self.last << 16 | _FULL_DUTY)
+
+
+class _NCP5623Ramp(Ramp):
+    """The current step walks, and nothing can stop it. The PWMs can still be written."""
+
+    scope = "the current step"
+    output: "NCP5623Output"
+
+    def __init__(self, output: "NCP5623Output", channels: "list[Channel]") -> None:
+        super().__init__(output, output.channels)
+        self._pwms = bytearray(3)
+        self._confirmed = False
+
+    def plan(
+        self,
+        high_na: "dict[Channel, int]",
+        caps: "dict[Channel, int]",
+        low_na: int,
+        up: bool,
+        ms: int,
+    ) -> None:
+        output = self.output
+        na, cap = max([(min(high_na[each], caps[each]), caps[each]) for each in high_na])
+        if not na:
+            return
+        high = output.iled_for(na, cap)
+        for each in high_na:
+            self._fines[each] = nearest_count(high_na[each], caps[each], output.peak_na(high), 31)
+        brightest = max(self._fines.values())
+        low = min(
+            range(1, high + 1) if low_na else (0,),
+            key=lambda iled: abs(output.na(iled << 16 | brightest) - low_na),
+        )
+        count = high - low
+        # Going up, the chip may overshoot by one. So it is sent one short, and the last current
+        # step is written once the walk has surely ended. Above 30 there is no more current.
+        self._withheld = int(up and high < 30)
+        if count - self._withheld > 1 and brightest:  # the chip cannot walk by only one
+            least_ms = output.driver.longest_ms(count, 8) if self._withheld else 8 * count
+            self._set_walk(low, high, up, 8 * max(1, min(31, (ms + least_ms // 2) // least_ms)))
+            if self._withheld:
+                self.ms = output.driver.longest_ms(count, self.each_ms)
+
+    def wait_ms(self) -> int:
+        return self.output.driver.busy_ms()
+
+    def _is_over(self) -> bool:
+        return not self.wait_ms() if self._phase == _MOVING else super()._is_over()
+
+    def _trigger(self) -> None:
+        driver = self.output.driver
+        driver.set(self.first, self._led_pwms())
+        try:
+            driver.dim(self.last - self._withheld, self.each_ms)
+        finally:
+            if driver.busy_ms():  # a trigger whose ACK was lost runs all the same
+                self._mark_moving()
+
+    def _keep_moving(self) -> None:
+        """This is how `off` acts at once, and how the LEDs come back after a restart."""
+        for channel in self.moved:
+            self.output.driver.set_pwm(channel.leds[0], self._fines[channel])
+
+    def _write_last(self, channel: "Channel") -> int:
+        self.output.driver.show(self.last, self._led_pwms())
+        return 0
+
+    def _confirm(self) -> None:
+        """The walk has kept the periodic check away, so a brown-out may have gone unseen."""
+        if not self._confirmed:
+            self.output.verify()
+            self._confirmed = True
+
+    def _led_pwms(self) -> bytearray:
+        for channel in self.moved:
+            self._pwms[channel.leds[0] - 1] = self._fines[channel]
+        return self._pwms
+
+
+# By family. Each takes an output of that family, and the channels of one of its lights.
+RAMPS: "dict[str, Callable[..., Ramp]]" = {"FAN5702": _FAN5702Ramp, "NCP5623": _NCP5623Ramp}

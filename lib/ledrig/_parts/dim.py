@@ -1,0 +1,73 @@
+"""The command `dim`, which changes a light's level and leaves its effect in phase."""
+
+from time import ticks_ms
+
+from micropython import const
+
+from .._lights import Layer, fade
+from .._values import ONE, Shade, Step
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from .._lights import Changes, Effect, Light
+    from .._support import Ticks
+
+_ONE_PERCENT = const(((1 << 20) + 50) // 100)
+
+
+def dimmed(lights: "list[Light]", level: int, sign: int) -> "Changes":
+    """Put each light's brightest step at `level` or, with a `sign`, that much higher or lower."""
+    if sign:  # a knob on a group does not light the members that were switched off
+        lights = [light for light in lights if light.base().is_on()] or lights
+    shared: list[list[Step]] = []  # lights that end up with equal steps get the same list
+    changes = []
+    for light in lights:
+        top, base = light.layer, _dimmed_base(light, level, sign, shared)
+        if top.beneath is None:
+            changes.append((light, base))
+        else:  # a flash goes on as it is, over the dimmed layer
+            layer = Layer(top.shade, base.on, top.effect)
+            layer.beneath = base
+            changes.append((light, layer))
+    return changes
+
+
+def _dimmed_base(light: "Light", new: int, sign: int, shared: "list[list[Step]]") -> Layer:
+    base = light.base()
+    shade, effect, old = base.shade, base.effect, base.target().level
+    if effect is not None:
+        effect = effect.as_glides()
+        shade = light.position_of(effect)
+        if effect.is_fade() and effect.source.level > old:  # a fall is at its brightest now
+            effect, old = _rest_of(effect, shade), shade.level
+    if sign:
+        new = min(max(old + sign * new, min(old, _ONE_PERCENT)), ONE)
+    if effect is None or not (old and new):
+        shade = Shade(new, shade.colour)
+        return Layer(shade, shade if new else base.on)
+    steps = [Step(_scaled(step.shade, new, old), step.ms) for step in effect.steps]
+    end = steps[-1].shade
+    if effect.is_fade():  # a fade to a lit shade must still end at one that can be seen
+        end = Shade(max(end.level, min(base.shade.level, new, _ONE_PERCENT)), end.colour)
+        steps = [Step(end, 0)]
+    if steps not in shared:
+        shared.append(steps)
+    effect = effect.with_shades(shared[shared.index(steps)], _scaled(effect.source, new, old))
+    return Layer(end, end if effect.times and end.level else base.on, effect)
+
+
+def _rest_of(whole: "Effect", shade: Shade) -> "Effect":
+    """What is left of a fade that has got to this shade."""
+    now: Ticks = ticks_ms()
+    left_ms = whole.left_ms(now)
+    rest = fade(shade, whole.next_shade(), min(left_ms, whole.ms))
+    rest.begin(whole.start if left_ms > whole.ms else now)  # it may be waiting for a ramp
+    rest.whole_ms = whole.whole_ms
+    return rest
+
+
+def _scaled(shade: Shade, new: int, old: int) -> Shade:
+    """A lit shade stays lit. One above `old`, where an effect set out from, gets no brighter."""
+    level = shade.level
+    level = level and min(max(1, (level * new + old // 2) // old), max(level, new))
+    return Shade(level, shade.colour)

@@ -1,0 +1,58 @@
+"""Checks a board file's currents against what its chips can do.
+
+The validator cannot, because that takes the outputs' arithmetic. A build has already done it on
+the PC, so a board needs this part only for a file that was edited since, and for `chip pwm_hz`.
+"""
+
+from micropython import const
+
+from .._values import milliamps
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from .._board.records import Board
+    from .._installation import Installation
+    from .._kernel.budgets import Channel
+
+
+def check_limits(installation: "Installation", board: "Board") -> None:
+    for light in board.lights:
+        full_na = installation.outputs[light.chip].full_na
+        top_na = light.max_na or full_na
+        if top_na > full_na and milliamps(top_na) != milliamps(full_na):
+            raise ValueError(
+                "lights.%s.max_ma: %s is above the %s mA that its chip is set up for; lower it"
+                % (light.name, milliamps(top_na), milliamps(full_na))
+            )
+        top_na = min(top_na, full_na)
+        if light.min_na > top_na:
+            raise ValueError(
+                "lights.%s.min_ma: %s is above the light's top of %s mA; lower it"
+                % (light.name, milliamps(light.min_na), milliamps(top_na))
+            )
+    check_dimmest(installation)
+
+
+def check_dimmest(installation: "Installation") -> None:
+    """Nothing scales a lit light to dark, so every limit must allow its dimmest current."""
+    for light in installation.lights.values():
+        top_na = light.channels[0].top_na
+        least_na = max(map(light.output.least_top_na, light.channels))
+        if least_na > top_na:
+            raise ValueError(
+                "lights.%s.max_ma: %s is below this light's dimmest current; give at least %s"
+                % (light.name, milliamps(top_na), milliamps(least_na * 101 // 100))
+            )
+    for chip in installation.chips:
+        channels = installation.outputs[chip.name].channels
+        _check_budget("chips.%s." % chip.name, chip.budget_ua, channels)
+    _check_budget("", installation.budget_ua, installation.budget.channels)
+
+
+def _check_budget(place: str, budget_ua: "int | None", channels: "list[Channel]") -> None:
+    least_ua = sum([channel.load_ua(channel.floor_na) for channel in channels])
+    if budget_ua is not None and least_ua > budget_ua:
+        raise ValueError(
+            "%sbudget_ma: %s is below the lights' dimmest currents; give at least %s"
+            % (place, budget_ua / 1000, least_ua / 1000)
+        )

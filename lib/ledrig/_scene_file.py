@@ -1,0 +1,256 @@
+"""The scene file: checked records to bytes, and back.
+
+It has one JSON object a line. {"format": 1} comes first and {"crc": N} last, where N is the CRC-32
+of all lines before it. Between them, each scene is a heading {"scene": NAME} and then a line for
+each light. Values are stored in the shell's notation, so that they outlive any change of the
+firmware's own units.
+
+The file is streamed, so that one of any size fits the heap. It is read in blocks, because
+MicroPython's `readline` asks the filesystem for each byte alone.
+"""
+
+import json
+import os
+from binascii import crc32
+from collections import OrderedDict, namedtuple
+
+from micropython import const
+
+from ._colours import hex_colour, parse_value
+from ._values import ONE, Shade, Step, name_problem, parse_time, unknown
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from collections.abc import Iterable, Iterator, Mapping, Sequence
+    from typing import Any, BinaryIO, NamedTuple, TypeAlias
+
+    Record: TypeAlias = dict[str, Any]  # as JSON gives it
+    Span: TypeAlias = tuple[int, int]  # the offsets of a scene's first byte, and of the next one's
+
+    class SavedLight(NamedTuple):
+        name: str
+        value: Shade
+        on: Shade
+        effect: str | None
+        steps: Sequence[Step]
+        times: int  # 0 is for ever
+
+else:
+    SavedLight = namedtuple("SavedLight", "name value on effect steps times")
+
+_MOST_SCENES = const(32)
+_STEPS = const(b', "steps": ')
+_MOST_REMEMBERED = const(4)
+_FORMAT = const(1)
+_PIECE = const(256)  # readline allocates all that it is allowed to read
+_BLOCK = const(1024)
+_HEADING = const(b'\n{"scene":')
+_ENOENT = const(2)
+_FROM_END = const(2)
+
+
+def contents(path: str) -> "dict[str, Span]":
+    """Check the whole file. Returns where each scene is, by its name."""
+    scenes: dict[str, Span] = OrderedDict()
+    try:
+        with open(path, "rb") as file:
+            starts = _check(file, path)
+            for span in zip(starts, starts[1:]):
+                file.seek(span[0])
+                scenes[json.loads(file.readline())["scene"]] = span
+    except OSError as error:
+        if error.args[0] != _ENOENT:
+            raise _damaged(path) from None
+    return scenes
+
+
+def load(path: str, scene: str) -> "Iterator[SavedLight]":
+    """Yield the lights of a scene. Raises KeyError if there is no such scene."""
+    remembered: dict[bytes, Record] = {}
+    lines = _read_lines(path, _take(contents(path), scene))
+    next(lines)  # the heading
+    for line in lines:
+        try:
+            light = _decode(line, remembered)
+        except (ValueError, LookupError, TypeError):
+            raise _damaged(path) from None
+        yield light
+
+
+def save(path: str, scene: str, lights: "Iterable[SavedLight]") -> None:
+    scene = scene.lower()
+    problem = name_problem(scene)
+    if problem:
+        raise ValueError(problem)
+    scenes = contents(path)
+    if not scenes.pop(scene, None) and len(scenes) >= _MOST_SCENES:
+        raise ValueError("there are 32 scenes, which is the limit; forget one first")
+
+    def pieces() -> "Iterator[bytes]":
+        yield from _read(path, list(scenes.values()))
+        yield _line({"scene": scene})
+        for light in lights:
+            yield _encode(light)
+
+    _replace(path, pieces())
+
+
+def forget(path: str, scene: str) -> None:
+    scenes = contents(path)
+    _take(scenes, scene)
+    _replace(path, _read(path, list(scenes.values())))
+
+
+def _take(scenes: "dict[str, Span]", scene: str) -> "Span":
+    if scene.lower() not in scenes:
+        raise KeyError(unknown("scene", scene, scenes))
+    return scenes.pop(scene.lower())
+
+
+def _encode(light: SavedLight) -> bytes:
+    record: dict[str, object] = OrderedDict([("light", light.name)])
+    record["value"] = _shade_text(light.value)
+    record["on"] = _shade_text(light.on)
+    if light.effect:
+        record["effect"] = light.effect
+        record["steps"] = [[_shade_text(shade), ms] for shade, ms in light.steps]
+        record["times"] = light.times
+    return _line(record)
+
+
+def _decode(line: bytes, remembered: "dict[bytes, Record]") -> SavedLight:
+    """An effect on many lights repeats its steps in each one's line, and they are slow to parse.
+
+    So the line is cut in two before the steps. `remembered` keeps the parsed form of the last few
+    second halves, by their text.
+    """
+    head, cut, tail = line.partition(_STEPS)
+    record = _parse(head + b"}" if cut else line)
+    if cut:
+        if tail not in remembered:
+            if len(remembered) == _MOST_REMEMBERED:
+                remembered.clear()
+            remembered[tail] = _parse(b'{"steps": ' + tail)
+        record.update(remembered[tail])
+    name, value, on = str(record["light"]), _shade(record["value"]), _shade(record["on"])
+    if "effect" not in record:
+        return SavedLight(name, value, on, None, (), 0)
+    return SavedLight(name, value, on, record["effect"], record["steps"], int(record["times"]))
+
+
+def _parse(text: bytes) -> "Record":
+    record: Record = json.loads(text)
+    if "steps" in record:
+        steps, shades, cycle_ms = record["steps"], {}, 0
+        for at, (shade, time) in enumerate(steps):
+            if shade not in shades:
+                shades[shade] = _shade(shade)
+            steps[at] = Step(shades[shade], parse_time(time))
+            cycle_ms += steps[at].ms
+        if not cycle_ms:
+            raise ValueError
+    return record
+
+
+def _shade(text: str) -> Shade:
+    colour, level, _ = parse_value(text)
+    return Shade(level or 0, colour or ())
+
+
+def _shade_text(shade: Shade) -> str:
+    whole, fraction = divmod((shade.level * 1_000_000 + ONE // 2) // ONE, 10_000)
+    text = ("%d.%04d" % (whole, fraction)).rstrip("0").rstrip(".")
+    return hex_colour(shade.colour) + "@" + text if shade.colour else text
+
+
+def _read(path: str, spans: "list[Span]") -> "Iterator[bytes]":
+    """Yield the bytes of these parts of a file that has been checked, a block at a time."""
+    if spans:
+        try:
+            with open(path, "rb") as file:
+                for start, end in spans:
+                    file.seek(start)
+                    for at in range(start, end, _BLOCK):
+                        yield file.read(min(_BLOCK, end - at))
+        except OSError:
+            raise _damaged(path) from None
+
+
+def _read_lines(path: str, span: "Span") -> "Iterator[bytes]":
+    rest = b""
+    for block in _read(path, [span]):
+        start = 0
+        while (end := block.find(b"\n", start)) >= 0:  # `split` takes five times as long
+            yield rest + block[start:end]
+            rest, start = b"", end + 1
+        rest += block[start:]
+
+
+def _replace(path: str, pieces: "Iterable[bytes]") -> None:
+    """Write a new file beside the old, then swap them, which littlefs does in one step."""
+    draft = path + ".new"
+    try:
+        with open(draft, "wb") as file:
+            crc = _write(file, _line({"format": _FORMAT}), 0)
+            for piece in pieces:
+                crc = _write(file, piece, crc)
+            _write(file, _line({"crc": crc}), 0)
+        os.rename(draft, path)
+    except BaseException as error:
+        try:  # noqa: SIM105
+            os.remove(draft)
+        except OSError:
+            pass
+        if isinstance(error, OSError):
+            message = "cannot write %s, so it is unchanged; if the flash is full, free some" % path
+            raise OSError(error.args[0], message) from None
+        raise
+
+
+def _line(record: "Mapping[str, object]") -> bytes:
+    return json.dumps(record).encode() + b"\n"
+
+
+def _damaged(path: str) -> ValueError:
+    return ValueError("%s is damaged and is left as it is; restore or delete it" % path)
+
+
+def _write(file: "BinaryIO", piece: bytes, crc: int) -> int:
+    if file.write(piece) != len(piece):
+        raise OSError(28)
+    return int(crc32(piece, crc))
+
+
+def _check(file: "BinaryIO", path: str) -> "list[int]":
+    """Returns the offset of each heading, and then that of the last line."""
+    version = _field(file.readline(_PIECE), "format")
+    if version > _FORMAT:
+        raise ValueError(
+            "%s has format %d, from a newer ledrig, and is left as it is; update, or delete it"
+            % (path, version)
+        )
+    tail_at = file.seek(max(0, file.seek(0, _FROM_END) - _PIECE))
+    tail = file.read(_PIECE)
+    last_line = tail[tail.rfind(b"\n", 0, -1) + 1 :]
+    end = tail_at + len(tail) - len(last_line)
+    # Each read goes past its block by just enough to finish a heading that starts within it.
+    buffer = bytearray(_BLOCK + len(_HEADING) - 1)
+    starts, crc = [], 0
+    for at in range(0, end, _BLOCK):
+        file.seek(at)
+        size = file.readinto(buffer)  # type: ignore[attr-defined]  # the stubs lack it
+        found = -1
+        crc = crc32(memoryview(buffer)[: min(_BLOCK, end - at)], crc)
+        while (found := buffer.find(_HEADING, found + 1, size)) >= 0:
+            starts.append(at + found + 1)
+    if version != _FORMAT or _field(last_line, "crc") != crc:
+        raise _damaged(path)
+    return starts + [end]
+
+
+def _field(line: bytes, key: str) -> int:
+    try:
+        value = json.loads(line)[key] if line.endswith(b"}\n") else None
+    except (ValueError, KeyError, TypeError):
+        return -1
+    return value if isinstance(value, int) else -1

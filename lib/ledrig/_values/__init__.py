@@ -1,1 +1,0 @@
-"""Levels, currents, colours and times: parsing, printing and fixed point."""
