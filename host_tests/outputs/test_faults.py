@@ -286,3 +286,19 @@ def test_tick_comes_to_rest_while_a_lost_chip_holds_the_whole_budget(make_lab):
     lab.circuit.plug("rgb", "main")
     rig["status"].off()
     assert min(lab.settled("keypad")) > 0
+
+
+@pytest.mark.parametrize(("chip", "light"), [("rgb", "status"), ("panel", "buttons")])
+@pytest.mark.parametrize(("command", "most_ma"), [("off {}", 0), ("set {} 1mA", 1.1)])
+def test_a_chip_that_returns_dark_does_not_show_its_old_current_first(
+    make_lab, chip, light, command, most_ma
+):
+    lab = make_lab(board(refresh_ms=0))
+    lab.ok(f"set {light} 100")
+    lab.circuit.unplug(chip)
+    assert lab.ok(f"chip {chip}")["chip"]["health"] == "failed"
+    lab.chips[chip].brown_out()
+    lab.circuit.plug(chip, "main")
+    history = lab.watch(light)
+    lab.ok(command.format(light))
+    assert max(max(currents) for _, currents in history) <= most_ma

@@ -1,6 +1,6 @@
 import pytest
 
-from lab import board, brightest, near
+from lab import board, brightest, cie, near
 
 TOP = 1440 / 62
 
@@ -152,3 +152,44 @@ def test_under_a_budget_a_ramp_down_still_ramps(make_lab, light):
     before = lab.settled(light)[0]
     assert lab.ok(f"ramp {light} 40 1s")["ms"] > 500
     assert 0.9 * before < lab.settled(light)[0] <= before * 1.001
+
+
+def test_a_ramp_that_is_switched_off_gives_its_budget_back_at_once(make_lab):
+    lab = make_lab(board(budget_ma=40))
+    lab.ok("set torch 100", "ramp status 100 5s")
+    lab.wait(500)
+    assert lab.ma("torch")[0] < 10
+    lab.ok("off status")
+    lab.wait(30)
+    assert lab.ma("torch") == near([20, 20])
+
+
+def test_a_ramp_goes_on_as_a_fade_when_a_command_is_rolled_back(make_lab):
+    lab = make_lab(board(refresh_ms=0))
+    ms = lab.ok("ramp lcd 100 3s")["ms"]
+    lab.wait(ms / 2)
+    before = lab.ma("lcd")[0]
+    lab.circuit.unplug("rgb")
+    lab.refused("set lcd,status 5")
+    assert lab.settled("lcd")[0] == pytest.approx(before, rel=0.25)
+    lab.wait(ms / 2)
+    assert lab.settled("lcd") == near([20] * 3)
+
+
+@pytest.mark.parametrize(("ramped", "first", "last"), [(30, 100, 80), (100, 10, 30)])
+def test_a_fade_that_waits_behind_a_ramp_starts_from_its_own_origin(lab, ramped, first, last):
+    lab.ok(f"ramp status {ramped} 1s", f"set status {first}", f"fade status {last} 10s")
+    lab.wait(3000)
+    assert lab.ma("status") == near([TOP * cie(lab.get("status")["level"])] * 3, rel=0.05)
+
+
+def test_a_ramp_keeps_its_level_while_its_chip_sleeps(lab):
+    lab.ok("ramp status 100 2s")
+    lab.wait(1500)
+    level = lab.get("status")["level"]
+    lab.ok("chip rgb sleep")
+    assert lab.get("status")["level"] == pytest.approx(level, abs=5)
+    assert "asleep" in lab.refused("stop status")
+    lab.ok("chip rgb wake")
+    lab.wait(2000)
+    assert lab.ma("status") == near([TOP] * 3)

@@ -10,8 +10,8 @@ from time import ticks_ms
 
 from micropython import const
 
-from ._installation import in_manual, resolve
-from ._lights import Effect, Layer, fade
+from ._installation import going_to, in_manual, resolve
+from ._lights import Effect, Layer
 from ._outputs.output import RUNNING, STOPPED
 from ._parts import load_colours, load_dim, load_forecast, load_ramp, load_status
 from ._values import (
@@ -71,7 +71,7 @@ class Lights:
             changes = []
             for light in self._fitting(values):
                 end = resolve(light, values[0], light.base().heading())
-                changes.append((light, _going_to(light, end, ms)))
+                changes.append((light, going_to(light, end, ms)))
             return self._apply(changes, values)
 
     def on(self, time: "float | str" = 0) -> "str | None":
@@ -103,7 +103,7 @@ class Lights:
                     shade = light.present()
                 else:
                     shade = light.position_of(base.effect) if base.effect else base.shade
-                changes.append((light, _going_to(light, shade, 0)))
+                changes.append((light, going_to(light, shade, 0)))
             return self._apply(changes, ())
 
     def blink(
@@ -190,7 +190,7 @@ class Lights:
         ms, changes = parse_time(time), []
         for light in self._lights:
             end = light.layer.on if on else Shade(0, light.base().heading().colour)
-            changes.append((light, _going_to(light, end, ms)))
+            changes.append((light, going_to(light, end, ms)))
         return self._installation.apply(changes, self._everything or not on, ends_manual)
 
     def _blink(
@@ -285,13 +285,6 @@ def _in_ma(currents_na: "list[int]") -> "list[float]":
     return currents
 
 
-def _going_to(light: "Light", end: Shade, ms: int) -> Layer:
-    on = end if end.level else light.layer.on
-    if ms and (end.level or light.output.state == RUNNING):  # a failed chip goes dark at once
-        return Layer(end, on, fade(light.origin(), end, ms))
-    return Layer(end, on)
-
-
 def _playing(light: "Light", name: str, steps: "list[Step]", times: int) -> Layer:
     origin, first, last = light.origin(), steps[0].shade, steps[-1].shade
     # A lit light glides on from where it is, unless the effect begins by holding a shade.
@@ -299,8 +292,7 @@ def _playing(light: "Light", name: str, steps: "list[Step]", times: int) -> Laye
     effect = Effect(name, steps, times, origin, None if takes_over else 0)
     layer = Layer(last, last if times and last.level else light.layer.on, effect)
     if name == "flash":
-        base = light.base()
-        layer.beneath = Layer(base.shade, base.on, base.effect and base.effect.as_glides())
+        layer.beneath = light.base().resumable()
     return layer
 
 
@@ -308,7 +300,7 @@ def _check_short_steps(name: str, steps: "list[Step]", once: bool, shortest_ms: 
     """Refuse an effect with a flash or a gap so short that it could fall between two ticks.
 
     A shade at which the light turns back is seen for as long as it is held, and for half of the
-    glides to and from it. `once` says that the effect plays only one pass.
+    glides to and from it. `once` says that the effect plays only one cycle.
     """
     count = len(steps)
     if name == "flash" and once and steps[-2].ms:

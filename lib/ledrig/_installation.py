@@ -7,7 +7,7 @@ from micropython import const
 
 from ._kernel.budgets import BoardBudget
 from ._kernel.glides import Clock
-from ._lights import Layer, Light
+from ._lights import Layer, Light, fade
 from ._outputs import bus_class, output_class
 from ._outputs.output import ASLEEP, RUNNING, STOPPED, TO_DARKEN, TO_LIGHT
 from ._values import Shade, milliamps, unknown
@@ -43,9 +43,9 @@ def in_manual(output: "Output") -> str:
 def check_heap_for_start() -> None:
     """Raise MemoryError now, unless a chip can be started later in the same command.
 
-    Starting a chip makes its driver and its PWMs, and so is the one part of a commit that
-    allocates. This takes more than any start needs, in pieces that a fragmented heap can give,
-    and lets go of them at once.
+    Starting a chip makes its driver and its PWMs, so it allocates in the second phase. This
+    takes more than any start needs, in pieces that a fragmented heap can give, and lets go of
+    them at once.
     """
     for piece in [[None] * 64 for _ in range(8)]:
         piece.clear()  # unlike garbage, this cannot be kept alive by a stale pointer on the stack
@@ -70,6 +70,18 @@ def resolve(light: Light, value: "Value", base: Shade) -> Shade:
             % (light.name, milliamps(top_na), " in this colour" * weaker)
         )
     return Shade(light.level_for(na, colour), colour)
+
+
+def going_to(light: Light, end: Shade, ms: int) -> Layer:
+    """The layer for a move to a shade. A light whose chip is not running goes dark at once."""
+    on = end if end.level else light.layer.on
+    if ms and (end.level or light.output.state == RUNNING):
+        return Layer(end, on, fade(light.origin(), end, ms))
+    return Layer(end, on)
+
+
+def darkened(light: Light) -> Layer:
+    return going_to(light, Shade(0, light.present().colour), 0)
 
 
 class Lock:
@@ -179,18 +191,18 @@ class Installation:
         refuse. Its lights take their layers, and it gets the currents when it is back.
         """
         # The first phase checks and allocates, and may raise anything.
-        outputs, lit, notes, before = [], [], [], []
+        outputs, to_light, notes, before = [], [], [], []
         for light, layer in changes:
             output = light.output
             if output not in outputs:
                 outputs.append(output)
-            before.append((light, light.layer))
+            before.append((light, light.layer.resumable()))
             if not layer.is_dark():
-                lit.append(output)
-                light.prepare(layer)
+                to_light.append(output)
+                light.plan(layer)
                 if wait_ms := output.wait_ms():
                     notes.append("%s waits %d ms for its chip's ramp" % (light.name, wait_ms))
-        lenient = lenient or not lit
+        lenient = lenient or not to_light
         neighbours = []
         for output in outputs:
             manual = output.is_manual()
@@ -200,13 +212,13 @@ class Installation:
                 raise refusal(output.problem())
             if manual or not (output.state == RUNNING or lenient):
                 check_heap_for_start()
-            elif output.shares_setting and output.state == RUNNING and output in lit:
+            elif output.shares_setting and output.state == RUNNING and output in to_light:
                 neighbours += self._resting_beside(output, changes)
         # The second phase commits. It gives up only if a chip does not answer.
         for output in outputs:
             if ends_manual:
                 output.end_manual()
-            output.prepare(TO_LIGHT if output in lit else TO_DARKEN)
+            output.prepare(TO_LIGHT if output in to_light else TO_DARKEN)
             if output.state != RUNNING and not lenient:
                 raise refusal(output.problem())
         self.show(changes)
@@ -231,7 +243,7 @@ class Installation:
         awake = [output for output in self._in_turn if output.state not in (STOPPED, ASLEEP)]
         for output in awake:
             output.end_manual()
-            output.lose_control()
+            output.suspend_writes()
         # The layers are made one at a time, so that this works on a heap that is nearly full.
         self.show((light, darkened(light)) for light in self.lights.values())
         for output in awake:
@@ -282,11 +294,6 @@ class Installation:
             light.min_na,
             light.linear,
         )
-
-
-def darkened(light: Light) -> Layer:
-    """A layer that is dark at once, and that keeps the light's colour."""
-    return Layer(Shade(0, light.present().colour), light.layer.on)
 
 
 def _note(

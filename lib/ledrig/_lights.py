@@ -29,8 +29,8 @@ class Effect:
     """Fade, blink, breathe and pattern are one thing: a list of steps, joined by glides.
 
     The effect first glides from `origin` to its first step, in `lead_ms`. If that is None, it
-    starts as if `origin` were the first step. Each pass ends with a glide back to the first step,
-    except the last pass, which stays at the last step. `times` is 0 for an effect without end.
+    starts as if `origin` were the first step. Each cycle ends with a glide back to the first step,
+    except the last cycle, which stays at the last step. `times` is 0 for an effect without end.
     """
 
     def __init__(
@@ -44,11 +44,11 @@ class Effect:
         self.source = origin
         self.ms = steps[0].ms if lead_ms is None else lead_ms
         self._index = 0 if lead_ms is None else -1  # of the step that the glide leaves
-        self._passes_left = times
-        self._pass_ms = 0
+        self._cycles_left = times
+        self._cycle_ms = 0
         for step in steps:
-            self._pass_ms += step.ms
-        self.whole_ms = times and (lead_ms or 0) + times * self._pass_ms - steps[-1].ms
+            self._cycle_ms += step.ms
+        self.whole_ms = times and (lead_ms or 0) + times * self._cycle_ms - steps[-1].ms
 
     # A fade that a chip makes by itself replaces the next three.
 
@@ -62,6 +62,9 @@ class Effect:
     def as_glides(self) -> "Effect":
         """An effect that goes on as this one would, and that can be covered or dimmed."""
         return self
+
+    def is_eased(self) -> bool:
+        return self.name == "breathe"
 
     def is_fade(self) -> bool:
         """A fade is only the way to a shade, and stands for that shade in a scene or a toggle."""
@@ -81,7 +84,7 @@ class Effect:
     def left_ms(self, now: "Ticks") -> int:
         """How long an effect with an end still takes."""
         start: Ticks = self.start
-        left_ms = self.ms - elapsed_ms(now, start) + (self._passes_left - 1) * self._pass_ms
+        left_ms = self.ms - elapsed_ms(now, start) + (self._cycles_left - 1) * self._cycle_ms
         for step in self.steps[self._index + 1 :]:
             left_ms += step.ms
         return max(0, left_ms - self.steps[-1].ms)
@@ -90,7 +93,7 @@ class Effect:
         """A copy that is in phase with this effect, but whose steps have other shades."""
         copy = Effect(self.name, steps, self.times, source, self.ms)
         copy.start, copy.whole_ms = self.start, self.whole_ms
-        copy._index, copy._passes_left = self._index, self._passes_left
+        copy._index, copy._cycles_left = self._index, self._cycles_left
         return copy
 
     def advance(self, now: "Ticks") -> bool:
@@ -103,12 +106,12 @@ class Effect:
             self._index += 1
             if self._index == len(steps):
                 self._index = 0
-                missed = elapsed // self._pass_ms  # whole passes, if the tick is very late
+                missed = elapsed // self._cycle_ms  # whole cycles, if the tick is very late
                 if self.times:
-                    missed = min(missed, self._passes_left - 2)
-                    self._passes_left -= 1 + missed
-                elapsed -= missed * self._pass_ms
-            if self._passes_left == 1 and self._index == len(steps) - 1:
+                    missed = min(missed, self._cycles_left - 2)
+                    self._cycles_left -= 1 + missed
+                elapsed -= missed * self._cycle_ms
+            if self._cycles_left == 1 and self._index == len(steps) - 1:
                 return False
             self.source, self.ms = steps[self._index]
         # The glide began when the one before was due to end, so a late tick causes no drift.
@@ -128,7 +131,7 @@ class Layer:
     """
 
     beneath: "Layer | None" = None
-    peak_na: "list[int] | None" = None  # see `Light.prepare`
+    goal_na: "list[int] | None" = None  # see `Light.plan`
 
     def __init__(self, shade: Shade, on: Shade, effect: "Effect | None" = None) -> None:
         self.shade = shade
@@ -152,6 +155,11 @@ class Layer:
     def is_on(self) -> bool:
         """As a person at a switch sees it: an effect is on throughout, but a fade-out is off."""
         return self.shade.level > 0 or not (self.effect is None or self.effect.is_fade())
+
+    def resumable(self) -> "Layer":
+        """A layer that can be shown again later, and then goes on by the clock."""
+        effect = self.effect and self.effect.as_glides()
+        return self if effect is self.effect else Layer(self.shade, self.on, effect)
 
     def advance(self, now: "Ticks") -> None:
         if self.beneath is not None:  # or a long flash could outlast the wrap of its ticks
@@ -186,7 +194,7 @@ class Light:
         )
 
     def base(self) -> Layer:
-        """The layer beneath any flash. Scenes, `dim` and `stop` work on this one."""
+        """The layer beneath any flash, brought up to the clock. Scenes, dim and stop use it."""
         layer = self.layer
         while layer.beneath is not None:
             layer = layer.beneath
@@ -208,8 +216,7 @@ class Light:
         """Where an effect that has begun would have the light now, if nothing covered it."""
         start: Ticks = effect.start
         now: Ticks = ticks_ms()
-        eased = effect.name == "breathe"
-        elapsed = elapsed_ms(now, start)
+        elapsed, eased = elapsed_ms(now, start), effect.is_eased()
         shade, _ = self._glider.preview(
             effect.source, effect.next_shade(), elapsed, effect.ms, eased
         )
@@ -250,7 +257,7 @@ class Light:
         """Take up the channels' dimmest currents, from the next glide on."""
         self._glider.set_floor(max([channel.floor_na for channel in self.channels]))
 
-    def prepare(self, layer: Layer) -> None:
+    def plan(self, layer: Layer) -> None:
         """Work out what `show` will need, so that it has nothing to allocate.
 
         A chip whose channels share a setting can keep an effect smooth if it knows the currents
@@ -268,7 +275,7 @@ class Light:
         brightest = max(lit)
         lit.add(layer.effect.source)
         if len({shade.colour for shade in lit if shade.level}) < 2:
-            layer.peak_na = self.wanted_na(brightest)
+            layer.goal_na = self.wanted_na(brightest)
 
     def show(self, layer: Layer, now: "Ticks") -> None:
         """Replace what the light was doing. This allocates nothing, and sends nothing yet."""
@@ -276,7 +283,7 @@ class Light:
         output, effect, dark = self.output, layer.effect, layer.is_dark()
         if output.override is not None:
             output.override.interrupt(self.channels, dark)
-        output.announce(self.channels, None if effect is None else layer.peak_na, dark)
+        output.announce(self.channels, None if effect is None else layer.goal_na, dark)
         if effect is not None and effect.start is None:
             effect.begin(ticks_add(now, output.wait_ms()))
         self._aim()
@@ -299,5 +306,5 @@ class Light:
         if effect is None:
             self._glider.aim(layer.shade, layer.shade)
         else:
-            eased = effect.name == "breathe"
+            eased = effect.is_eased()
             self._glider.aim(effect.source, effect.next_shade(), effect.start, effect.ms, eased)

@@ -87,7 +87,7 @@ def as_text(value: object) -> str:
 
 def parse_amount(text: str, colour: "Colour | None" = None) -> "Value | None":
     """Read a level or a current. Returns None if the text is neither."""
-    if text[-1:] == "a":
+    if text.endswith("a"):
         na = _with_unit(text, _CURRENT_UNITS)
         return None if na < 0 else Value(colour, None if na else 0, na)
     # Six digits alone are probably a colour such as 000080, and must not pass for a level.
@@ -106,7 +106,7 @@ def parse_level(text: str) -> int:
 def parse_change(value: object) -> "tuple[int, int]":
     """Read dim's argument. Returns a level and a sign, which is 0 unless it starts with + or -."""
     text = as_text(value)
-    sign = (text[:1] == "+") - (text[:1] == "-")
+    sign = text.startswith("+") - text.startswith("-")
     level = parse_level(text[1:] if sign else text)
     if level < 0:
         raise ValueError(

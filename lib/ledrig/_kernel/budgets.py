@@ -7,15 +7,18 @@ effect. docs/architecture.md follows an example through. A channel has these cur
 
     wanted     What its light asks for.
     reserved   What the chip may draw whatever it is told. No budget can take that away.
-    share      Its fair part of the budgets: `wanted`, scaled by the same factor as all others.
+    share      The higher of those two, scaled to fit its chip's budget and then the board's. A
+               budget scales all its channels by one factor, but none below what is reserved for
+               it or below its dimmest current.
     cap        What it may draw now. The cap drops to the share at once, and rises to it as far
                as there is room. Where budget is left over it is a little higher than the share,
                so that the output can round up to its nearest code.
     requested  The cap that it last tried to rise to.
     given      The lower of `wanted` and `cap`. The output comes as near to this as it can.
 
-A load is a current times a number of LEDs, in units of 16 nA so that any total is a small integer.
-The invariant, for each chip and for the board, is
+A pass works out the shares of the chips that have changed, moves their caps, and calls their
+outputs. A load is a current times a number of LEDs, in units of 16 nA so that any total is a small
+integer. The invariant, for each chip and for the board, is
 
     what really flows <= committed load <= limit
 
@@ -91,12 +94,12 @@ _CHANNEL_REQUESTED = const(8)
 _CHANNEL_GIVEN = const(9)
 # The rest says what the chip was last told, and for how long that stays right.
 _CHANNEL_CODE = const(10)  # where the channel has a PWM, the low 16 bits are its duty
-_CHANNEL_DRAWN = const(11)  # the current at that code
+_CHANNEL_DRAWN = const(11)  # the current at that code, or 0 while the pin is lent
 _CHANNEL_VALID_FROM = const(12)  # below this given current, a lower code is nearer
 _CHANNEL_VALID_TO = const(13)  # above this one the next code is nearer,
 _CHANNEL_NEXT_DRAWN = const(14)  # but is of use only if the cap allows its current
 _CHANNEL_INVALID = const(15)  # the output has to choose a code again
-_CHANNEL_FULL_DUTY = const(16)  # the current at full duty while the kernel writes it, or else 0
+_CHANNEL_LENT_FULL_NA = const(16)  # the current at full duty while the pin is lent, or else 0
 _CHANNEL_GRAIN = const(17)  # the smallest change of duty that the PWM resolves
 _CHANNEL_LAG_US = const(18)  # how long a lower duty takes to take effect
 _CHANNEL_BYTES = const(4 * 19)
@@ -162,7 +165,7 @@ class Channel:
         return (na + 999) // 1000 * len(self.leds)
 
     def set_floor(self, na: int) -> None:
-        """No budget scales a channel below its dimmest current, so a lit light stays lit."""
+        """No budget scales a channel below its dimmest current, to make room for others."""
         self.floor_na = self._row[_CHANNEL_FLOOR] = na
 
     def wanted_na(self) -> int:
@@ -183,7 +186,7 @@ class Channel:
     def drawn_na(self) -> int:
         """The current at the code that the chip last accepted."""
         row = self._row
-        if full_na := row[_CHANNEL_FULL_DUTY]:
+        if full_na := row[_CHANNEL_LENT_FULL_NA]:
             duty = row[_CHANNEL_CODE] & 0xFFFF
             return full_na if duty == 0xFFFF else scale(full_na, duty << 4)
         return row[_CHANNEL_DRAWN]
@@ -192,7 +195,7 @@ class Channel:
         """False if the budgets allow so much that the output has a free choice of code."""
         row = self._row
         wanted, cap = row[_CHANNEL_WANTED], row[_CHANNEL_CAP]
-        return wanted > 0 and self.top_na > cap < wanted + (_MOST_SPARE << _LOAD_SHIFT)
+        return wanted > 0 and cap < self.top_na and cap < wanted + (_MOST_SPARE << _LOAD_SHIFT)
 
     def is_invalid(self) -> bool:
         return self._row[_CHANNEL_INVALID] > 0
@@ -206,34 +209,34 @@ class Channel:
         channel[_CHANNEL_VALID_FROM] = (below_na + na + 1) >> 1
         channel[_CHANNEL_VALID_TO] = (na + above_na) >> 1
         channel[_CHANNEL_NEXT_DRAWN] = above_na
-        channel[_CHANNEL_INVALID] = channel[_CHANNEL_FULL_DUTY] = 0
+        channel[_CHANNEL_INVALID] = channel[_CHANNEL_LENT_FULL_NA] = 0
 
     def set_code(self, code: int, na: int) -> None:
         """The chip has a code that gives `na`, and that is to be chosen again at any change."""
-        self.set_valid_range(code, na, NEVER, 0)
+        self.set_valid_range(code, na, NEVER, 0)  # these neighbours make the range empty
 
     def lend_pin(self, code: int, pin: "PwmPin", least_na: int, full_na: int) -> None:
         """From `least_na` up the current follows the duty alone, so the kernel writes that."""
-        self.set_valid_range(code, 0, 2 * least_na, NEVER)
+        self.set_valid_range(code, 0, 2 * least_na, NEVER)  # the range from `least_na` up
         self._pin = pin
         row = self._row
         self._owner.calls[row[_CHANNEL_CALLS] + 1] = pin.write
-        row[_CHANNEL_FULL_DUTY] = full_na
+        row[_CHANNEL_LENT_FULL_NA] = full_na
         row[_CHANNEL_GRAIN] = pin.grain
         row[_CHANNEL_LAG_US] = pin.latch_us
 
     def return_pin(self) -> None:
         """Stop writing the duty, and tell the pin which one it was given last."""
         row = self._row
-        if row[_CHANNEL_FULL_DUTY] and self._pin is not None:
+        if row[_CHANNEL_LENT_FULL_NA] and self._pin is not None:
             self._pin.reclaim(row[_CHANNEL_CODE] & 0xFFFF)
             row[_CHANNEL_DRAWN] = self.drawn_na()
-            row[_CHANNEL_FULL_DUTY] = 0
+            row[_CHANNEL_LENT_FULL_NA] = 0
 
     def invalidate(self) -> None:
         """Have the next pass call the output for this channel, even if no current changes."""
         row = self._row
-        if row[_CHANNEL_FULL_DUTY]:
+        if row[_CHANNEL_LENT_FULL_NA]:
             self.return_pin()
         row[_CHANNEL_INVALID] = self._chip[_BUDGET_CHANGED] = self._owner.board[
             _BUDGET_CHANGED
@@ -394,9 +397,9 @@ def _move_caps(board: ptr32, calls: object) -> int:
                     or (given > channel[_CHANNEL_VALID_TO] and cap >= channel[_CHANNEL_NEXT_DRAWN])
                 ):
                     channel[_CHANNEL_INVALID] = 1
-                elif channel[_CHANNEL_FULL_DUTY]:
+                elif channel[_CHANNEL_LENT_FULL_NA]:
                     # This is given / full in 16 bits, by two divisions that each fit a word.
-                    full = channel[_CHANNEL_FULL_DUTY]
+                    full = channel[_CHANNEL_LENT_FULL_NA]
                     duty = (given << 6) // full
                     duty = duty << 10 | ((given << 6) - duty * full << 6) // ((full >> 4) + 1)
                     duty = 0xFFFF if duty > 0xFFFF else duty & (0 - channel[_CHANNEL_GRAIN])
@@ -428,7 +431,7 @@ def _call_output(board: ptr32, chip: ptr32, calls: object, lag_us: int) -> int:
         at += _CHANNEL_BYTES
         if channel[_CHANNEL_INVALID]:
             handle = calls[channel[_CHANNEL_CALLS]]  # type: ignore[index]
-            if channel[_CHANNEL_FULL_DUTY]:
+            if channel[_CHANNEL_LENT_FULL_NA]:
                 handle.return_pin()
             own_us = int(handle.send(handle, channel[_CHANNEL_GIVEN], channel[_CHANNEL_CAP]))
             lag_us = own_us if own_us > lag_us else lag_us

@@ -118,9 +118,9 @@ class Glider:
                 row[_LIGHT_WORDS + _PART_TO + part * _PART_WORDS] = last[part]
         row[_LIGHT_RECOLOUR] = 1
         if not row[_LIGHT_LISTED]:
-            row[_LIGHT_LISTED] = 1
-            row[_LIGHT_NEXT] = self._clock[_CLOCK_FIRST_LIGHT]
-            self._clock[_CLOCK_FIRST_LIGHT] = self._offset
+            clock = self._clock
+            row[_LIGHT_NEXT] = clock[_CLOCK_FIRST_LIGHT]
+            clock[_CLOCK_FIRST_LIGHT], row[_LIGHT_LISTED] = self._offset, 1
 
     def preview(
         self, source: Shade, target: Shade, elapsed: int = 0, ms: int = 0, eased: bool = False

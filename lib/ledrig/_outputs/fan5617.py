@@ -22,14 +22,14 @@ class FAN5617Output(Output):
     def __init__(
         self,
         name: str,
-        kernel: "BoardBudget",
+        board: "BoardBudget",
         bus: None,
         data: int,
         en: "int | None",
         rset: int,
         backend: str,
     ) -> None:
-        super().__init__(name, kernel, bus)
+        super().__init__(name, board, bus)
         self.full_na = 156_000_000_000 // rset
         self.pins = ("en", en, 0), ("data", data, 1)
         self._wiring = data, en, backend

@@ -107,7 +107,7 @@ class FAN5702Output(Output):
     def __init__(
         self,
         name: str,
-        kernel: "BoardBudget",
+        board: "BoardBudget",
         bus: "Bus",
         address: int,
         en: "int | None",
@@ -115,7 +115,7 @@ class FAN5702Output(Output):
         full_scale_ma: int,
         part_ma: int,
     ) -> None:
-        super().__init__(name, kernel, bus)
+        super().__init__(name, board, bus)
         self.full_na = full_scale_ma * 1_000_000
         self.pwm_hz = pwm_hz
         self.pins = (("en", en, 0),)
@@ -158,11 +158,15 @@ class FAN5702Output(Output):
         The search starts at `coarse`, because a fade is never far from its last code.
         """
         twice, cap = na * 2 // self._unit_na, cap // self._unit_na
-        while coarse < 63 and twice - _TABLE[coarse] > _TABLE[coarse + 1] <= cap:
+        while (
+            coarse < 63
+            and _TABLE[coarse] + _TABLE[coarse + 1] < twice
+            and _TABLE[coarse + 1] <= cap
+        ):
             coarse += 1
         while coarse and (_TABLE[coarse] > cap or _TABLE[coarse - 1] + _TABLE[coarse] >= twice):
             coarse -= 1
-        return coarse if twice >= _TABLE[0] <= cap else -1
+        return coarse if twice >= _TABLE[0] and cap >= _TABLE[0] else -1
 
     def write(self, channel: "Channel", na: int, cap: int) -> int:
         if channel is self.pulsed and self.note is None:
@@ -200,10 +204,10 @@ class FAN5702Output(Output):
             driver.enable(led, duty > 0)
         return driver.lag_us() if led < 3 else 0
 
-    def announce(self, channels: "list[Channel]", peak_na: "list[int] | None", dark: bool) -> None:
+    def announce(self, channels: "list[Channel]", goal_na: "list[int] | None", dark: bool) -> None:
         if self.pulsed in channels:
             self._switched_off = dark
-        super().announce(channels, peak_na, dark)
+        super().announce(channels, goal_na, dark)
 
     def registers(self) -> "list[tuple[str, str]]":
         return [(name, "0x%02x" % self.driver.read(at)) for name, at in _REGISTERS]
@@ -268,20 +272,20 @@ class FAN5702Output(Output):
         """Whether a start is worth its risk.
 
         A start holds EN high. That is what a chip needs after a brown-out, as it answers only
-        then. But if it has merely lost its bus, it is still in PWM mode, and group A flashes at
-        full duty. So if group A may be lit and the chip is silent, a start is only a probe, and
-        probes get rarer and rarer.
+        then. But if it has merely lost its bus, it is still in PWM mode, and group A goes to
+        full duty for that time. So if group A may be lit and the chip is silent, a start is
+        only a probe, and probes get rarer and rarer.
         """
         pulsed, has_run = self.pulsed, self._driver_hz != -1
-        if pulsed is None or (has_run and not self._lost_na[pulsed]):
+        if pulsed is None or (has_run and not self._maybe_flowing_na[pulsed]):
             return True
         if _Driver.darken(self.bus.i2c, self._wiring[0]):
             return True
         if reason == TO_CHECK and self._switched_off and not self.is_manual():
-            # Nothing may flash a light that was switched off, but for one probe if the chip's
-            # other lights are wanted.
-            probed = has_run and self.error is not None
-            if probed or not any(channel.wanted_na() for channel in self.channels):
+            # Once group A has been switched off, the check probes only at the first failure, and
+            # only if another light is wanted. After that, only a command starts the chip.
+            failed_before = has_run and self.error is not None
+            if failed_before or not any(channel.wanted_na() for channel in self.channels):
                 reason = TO_DARKEN
         return reason in self._probes and self._probes[reason].allows()
 

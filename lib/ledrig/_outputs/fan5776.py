@@ -26,14 +26,14 @@ class FAN5776Output(DutyOutput):
     def __init__(
         self,
         name: str,
-        kernel: "BoardBudget",
+        board: "BoardBudget",
         bus: None,
         en13: "int | None",
         en45: "int | None",
         pwm_hz: int,
         rset: int,
     ) -> None:
-        super().__init__(name, kernel, bus)
+        super().__init__(name, board, bus)
         self.full_na = 500_000_000_000 // rset
         self.pwm_hz = pwm_hz
         self.pins = ("en13", en13, 0), ("en45", en45, 0)

@@ -19,14 +19,14 @@ class GPIOOutput(DutyOutput):
     def __init__(
         self,
         name: str,
-        kernel: "BoardBudget",
+        board: "BoardBudget",
         bus: None,
         pins: bytes,
         ma: float,
         pwm_hz: int,
         active_low: bool,
     ) -> None:
-        super().__init__(name, kernel, bus)
+        super().__init__(name, board, bus)
         self.full_na = round(ma * 1000) * 1000
         self.pwm_hz = pwm_hz
         self.pins = [("pins", gpio, active_low) for gpio in pins]

@@ -60,15 +60,15 @@ class Manual:
             if each.cap_na() < self.reserved_na(each):
                 return 0
         self._write_controls()
-        for each in channels:  # that stays right whatever the lights are given
+        for each in channels:
             na = self.reserved_na(each)
-            each.set_valid_range(each.code(), na, -na, NEVER)
+            each.set_valid_range(each.code(), na, -na, NEVER)  # the range of every given current
         return self.output.lag_us
 
     def poll(self) -> bool:
         return True
 
-    def is_moving(self) -> bool:
+    def is_unfinished(self) -> bool:
         return False
 
     def wait_ms(self) -> int:
@@ -77,7 +77,7 @@ class Manual:
     def interrupt(self, channels: "list[Channel]", dark: bool) -> None:
         pass
 
-    def lose_control(self) -> None:
+    def suspend_writes(self) -> None:
         pass
 
 

@@ -3,11 +3,15 @@
 The three LEDs share one current step, which is called `iled` here after its register, and each
 has a PWM from 0 to 31. An LED gets `unit / (31 - iled) * pwm / 31`. So the channels cannot be set
 one by one: every write chooses the current step and all three PWMs together. A channel's code is
-`iled << 16 | pwm`. Lists of three values are by LED, with 0 for an LED that is in no light.
+`iled << 16 | pwm`.
 """
 
+from array import array
+
+import micropython
 from micropython import const
 
+from .._kernel.budgets import row_of
 from .._values import nearest_count
 from ..chips.ncp5623 import NCP5623
 from .output import Output
@@ -16,11 +20,25 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from .._kernel.budgets import BoardBudget, Channel
+    from .._kernel.budgets import BoardBudget, Channel, ptr32
     from .bus import Bus
 
 
 _DARK = const((0, 0, 0, 0))
+
+# Nearly every tick of a fade needs a choice, so that is made in viper, over a sheet of numbers.
+# The first four fields have a word for each LED, which stays 0 if that is in no light.
+_GIVEN = const(0)
+_CAP = const(3)
+_PWM = const(6)  # as chosen
+_GOAL_PWM = const(9)
+_GOAL_ILED = const(12)  # the goal is the brightest step of an effect in one hue; 0 is none
+_GOAL_NA = const(13)
+_LAST_NA = const(14)  # what the brightest LED was last given
+_RISING = const(15)
+_UNIT_NA = const(16)
+_TOP_ILED = const(17)
+_WORDS = const(18)
 
 
 class _Driver(NCP5623):
@@ -45,23 +63,25 @@ class NCP5623Output(Output):
     driver: _Driver  # from the first start that the chip answers
 
     def __init__(
-        self, name: str, kernel: "BoardBudget", bus: "Bus", address: int, rset: int
+        self, name: str, board: "BoardBudget", bus: "Bus", address: int, rset: int
     ) -> None:
-        super().__init__(name, kernel, bus)
+        super().__init__(name, board, bus)
         self.top_iled = 30 if rset >= 48_000 else 29  # a peak must not pass 30 mA
         self._unit_na = 1_440_000_000_000 // rset
         self.full_na = self._unit_na // (31 - self.top_iled)
         self._wiring = rset, address
         self._sent: Sequence[int] = _DARK  # until there is a driver
-        self._given, self._caps, self._pwms = [0, 0, 0], [0, 0, 0], bytearray(3)
-        self._chooser: _OneColour | _SeparateLights = _SeparateLights(self)
+        self._words = array("i", bytes(4 * _WORDS))
+        self._words[_UNIT_NA], self._words[_TOP_ILED] = self._unit_na, self.top_iled
+        self._sheet, self._pwms = row_of(self._words), memoryview(self._words)[_PWM:]
+        self._rgb = False
+        self._held = [-1, -1, -1]  # at each separate light's first LED: see `_choose_separately`
 
     def add_light(
-        self, kernel: "BoardBudget", groups: "Sequence[tuple[int, ...]]", top_na: int, rgb: bool
+        self, board: "BoardBudget", groups: "Sequence[tuple[int, ...]]", top_na: int, rgb: bool
     ) -> "list[Channel]":
-        if rgb:
-            self._chooser = _OneColour(self)
-        return super().add_light(kernel, groups, top_na, rgb)
+        self._rgb = rgb
+        return super().add_light(board, groups, top_na, rgb)
 
     def na(self, code: int) -> int:
         iled = code >> 16
@@ -72,57 +92,54 @@ class NCP5623Output(Output):
         return self._unit_na // (31 - iled)
 
     def iled_for(self, na: int, cap: int) -> int:
-        """The lowest current step that reaches `na`, because that leaves the finest PWM."""
-        unit_na = self._unit_na
-        iled = 31 - unit_na // na
-        iled = 1 if iled < 1 else iled if iled < self.top_iled else self.top_iled
-        peak_na = unit_na // (31 - iled)
-        # Its PWM may round to less than the step below gives at full PWM, which is then nearer.
-        if (
-            iled > 1
-            and nearest_count(na, cap, peak_na, 31) * peak_na < unit_na // (32 - iled) * 31
-        ):
-            iled -= 1
-        return iled
+        return _iled_for(self._sheet, na, cap)
 
     def code_for(self, channel: "Channel", na: int, cap: int) -> int:
         iled = self.iled_for(na or 1, cap)
         return iled << 16 | nearest_count(na, cap, self.peak_na(iled), 31)
 
     def write(self, channel: "Channel", na: int, cap: int) -> int:
-        given, caps, pwms = self._given, self._caps, self._pwms
-        for each in self.channels:
-            led = each.leds[0] - 1
-            given[led] = each.given_na()
-            caps[led] = each.cap_na()
-        iled = self._chooser.choose(given, caps, pwms, self._sent)
-        self.driver.show(iled, pwms)
-        peak_na, has_ranges = self._unit_na // (31 - iled), self._chooser.has_ranges
-        for each in self.channels:
-            pwm = pwms[each.leds[0] - 1]
-            na = peak_na * pwm // 31
-            if pwm and has_ranges:
-                each.set_valid_range(iled << 16 | pwm, na, na - peak_na // 31, na + peak_na // 31)
-            else:
-                each.set_code(iled << 16 | pwm, na)
+        sheet = self._sheet
+        for channel in self.channels:
+            sheet[_GIVEN - 1 + channel.leds[0]] = channel.given_na()
+            sheet[_CAP - 1 + channel.leds[0]] = channel.cap_na()
+        # Where a ramp has left the chip is no guide for the effect that follows it.
+        sent = self._sent if self.override is None else _DARK
+        iled = (_choose_colour if self._rgb else self._choose_separately)(sheet, sent)
+        self.driver.show(iled, self._pwms)
+        self._record(iled)
         return 0
 
     def predict(self, given: "dict[Channel, int]", caps: "dict[Channel, int]") -> "list[int]":
-        led_given, led_caps, pwms = [0, 0, 0], [0, 0, 0], bytearray(3)
+        sheet = row_of(self._words[:])
         for channel in self.channels:
-            led = channel.leds[0] - 1
-            led_given[led], led_caps[led] = given[channel], caps[channel]
-        iled = self._chooser.choose(led_given, led_caps, pwms, _DARK)
-        return [self.na(iled << 16 | pwms[channel.leds[0] - 1]) for channel in self.channels]
+            sheet[_GIVEN - 1 + channel.leds[0]] = given[channel]
+            sheet[_CAP - 1 + channel.leds[0]] = caps[channel]
+        iled = (_choose_colour if self._rgb else self._choose_separately)(sheet, _DARK)
+        return [self.na(iled << 16 | sheet[_PWM - 1 + each.leds[0]]) for each in self.channels]
 
-    def announce(self, channels: "list[Channel]", peak_na: "list[int] | None", dark: bool) -> None:
-        self._chooser.expect(channels, peak_na)
-        super().announce(channels, peak_na, dark)
+    def announce(self, channels: "list[Channel]", goal_na: "list[int] | None", dark: bool) -> None:
+        sheet, first = self._sheet, channels[0]
+        if not self._rgb:
+            highest = max(goal_na[0], first.wanted_na()) if goal_na else 0
+            self._held[first.leds[0] - 1] = highest and self.iled_for(highest, first.top_na)
+        elif goal_na:
+            sheet[_GOAL_NA] = max(goal_na[0], goal_na[1], goal_na[2])
+            sheet[_GOAL_ILED] = self.iled_for(sheet[_GOAL_NA] or 1, first.top_na)
+            peak_na, last_na = self.peak_na(sheet[_GOAL_ILED]), 0
+            for at in range(3):
+                pwm = nearest_count(goal_na[at], first.top_na, peak_na, 31)
+                sheet[_GOAL_PWM - 1 + channels[at].leds[0]] = pwm
+                last_na = max(last_na, channels[at].given_na())
+            sheet[_LAST_NA], sheet[_RISING] = last_na, sheet[_GOAL_NA] > last_na
+        else:
+            sheet[_GOAL_ILED] = 0
+        super().announce(channels, goal_na, dark)
 
     def least_top_na(self, channel: "Channel") -> int:
         """A light that stays lit gets a PWM of at least 1, at the brightest one's current step."""
         top_na = max([0] + [other.top_na for other in self.channels if other is not channel])
-        if not top_na or isinstance(self._chooser, _OneColour):
+        if not top_na or self._rgb:
             return channel.floor_na
         return self.na(self.iled_for(top_na, top_na) << 16 | 1)
 
@@ -143,117 +160,45 @@ class NCP5623Output(Output):
         if self._sent is not _DARK:
             self.driver.shutdown()
 
+    def _record(self, iled: int) -> None:
+        """Tell each channel the code that it has been sent."""
+        peak_na = self._unit_na // (31 - iled)
+        for channel in self.channels:
+            pwm = self._pwms[channel.leds[0] - 1]
+            na = peak_na * pwm // 31
+            if pwm and self._rgb:
+                channel.set_valid_range(
+                    iled << 16 | pwm, na, na - peak_na // 31, na + peak_na // 31
+                )
+            else:
+                channel.set_code(iled << 16 | pwm, na)
 
-class _OneColour:
-    """Chooses the settings when the three LEDs are one RGB light.
+    def _choose_separately(self, sheet: "ptr32", sent: "Sequence[int]") -> int:
+        """As `_choose_colour`, when the LEDs are lights without colours.
 
-    Each change of the current step rounds the PWMs anew. In a fade, a weak part of the colour
-    would then go up and down like a saw. So during an effect in one hue, each LED is only allowed
-    to move in the direction of the brightest one.
-    """
-
-    has_ranges = True  # a code stays right until its own LED is nearer to the next PWM
-
-    def __init__(self, output: NCP5623Output) -> None:
-        self._output = output
-        # The settings at the effect's brightest step. Without such an effect, the iled is 0.
-        self._goal_iled = self._goal_na = 0
-        self._goal_pwms = bytearray(3)
-        self._last_na = 0  # what the brightest LED was last given
-        self._rising = False
-
-    def expect(self, channels: "list[Channel]", peak_na: "list[int] | None") -> None:
-        self._goal_iled = self._last_na = 0
-        if peak_na:
-            top_na = channels[0].top_na
-            self._goal_na = peak_na[_brightest(peak_na)]
-            self._goal_iled = self._output.iled_for(self._goal_na or 1, top_na)
-            full_na = self._output.peak_na(self._goal_iled)
-            for at in range(3):
-                led = channels[at].leds[0] - 1
-                self._goal_pwms[led] = nearest_count(peak_na[at], top_na, full_na, 31)
-                self._last_na = max(self._last_na, channels[at].given_na())
-            self._rising = self._goal_na > self._last_na
-
-    def choose(
-        self, given: "list[int]", caps: "list[int]", pwms: bytearray, sent: "Sequence[int]"
-    ) -> int:
-        """Returns the current step, and fills `pwms`. `sent` is what the chip has now."""
-        led = _brightest(given)
-        na, most = given[led], caps[led]
-        iled = self._output.iled_for(na, most) if na else sent[0]
-        guided = self._goal_iled and sent[0]
-        if guided and na != self._last_na:
-            self._rising, self._last_na = na > self._last_na, na
-        full_na = self._output.peak_na(iled)
-        for led in range(3):
-            cap = caps[led] if caps[led] < most else most
-            pwms[led] = pwm = nearest_count(given[led], cap, full_na, 31)
-            if guided and given[led] and (pwm != sent[led + 1] or iled != sent[0]):
-                steady = self._steadied(pwm, 31 - iled, sent[led + 1], 31 - sent[0], led)
-                if steady != pwm:
-                    pwms[led] = nearest_count(steady * (full_na // 31), cap, full_na, 31)
-        return iled
-
-    def _steadied(self, pwm: int, divisor: int, last: int, last_divisor: int, led: int) -> int:
-        """A PWM that neither turns back from the last one, nor gets ahead of the goal.
-
-        Each PWM has a divisor of 31 less its current step, and gives a current of pwm / divisor.
+        If the current step followed one light's effect, the rounding of the others would change
+        with it, and they would flicker. So `_held` has the current step that each light's effect
+        will need, or 0, and while several lights are in use the highest of those is kept.
         """
-        goal, goal_divisor = self._goal_pwms[led], 31 - self._goal_iled
-        if self._rising:
-            if self._last_na <= self._goal_na:
-                most = goal + goal // goal_divisor if divisor > goal_divisor else goal
-                pwm = pwm if pwm < most else most
-            least = -(-last * divisor // last_divisor)
-            return pwm if pwm > least else least
-        if self._last_na >= self._goal_na:
-            least = -(-goal // goal_divisor) * divisor
-            least = least if least < goal else goal
-            pwm = pwm if pwm > least else least
-        most = last * divisor // last_divisor
-        return pwm if pwm < most else most
-
-
-class _SeparateLights:
-    """Chooses the settings when the LEDs are lights without colours.
-
-    If the current step followed one light's effect, the rounding of the others would change with
-    it, and they would flicker. So while several lights are in use, the current step is held at the
-    highest that any of their effects will need.
-    """
-
-    has_ranges = False
-
-    def __init__(self, output: NCP5623Output) -> None:
-        self._output = output
-        self._held = [-1, -1, -1]  # at each light's first LED, its effect's current step or 0
-
-    def expect(self, channels: "list[Channel]", peak_na: "list[int] | None") -> None:
-        first = channels[0]
-        highest = max(peak_na[0], first.wanted_na()) if peak_na else 0
-        self._held[first.leds[0] - 1] = highest and self._output.iled_for(highest, first.top_na)
-
-    def choose(
-        self, given: "list[int]", caps: "list[int]", pwms: bytearray, sent: "Sequence[int]"
-    ) -> int:
-        """Returns the current step, and fills `pwms`. `sent` is what the chip has now."""
-        output, held = self._output, 0 if sent is _DARK else self._held_iled()
-        floor_na = output.na(output.dimmest_code)
-        led = _brightest(given)
-        brightest, most = given[led], caps[led]
+        held = in_use = 0
+        for channel in self.channels if sent is not _DARK else ():
+            iled = self._held[channel.leds[0] - 1]
+            held = iled if iled > held else held
+            in_use += iled >= 0 and iled + channel.wanted_na() > 0
+        held = held if in_use > 1 else 0
+        led = _brightest(sheet)
+        brightest, most = sheet[_GIVEN + led], sheet[_CAP + led]
         while True:
-            iled = output.iled_for(brightest, most) if brightest else sent[0]
+            iled = _iled_for(sheet, brightest, most) if brightest else sent[0]
             iled = iled if iled > held else held
-            full_na = output.peak_na(iled)
-            spare = 0
+            peak_na, spare = self.peak_na(iled), 0
             for led in range(3):
-                cap = caps[led]
-                pwm = nearest_count(given[led], cap if held or cap < most else most, full_na, 31)
-                if not pwm and given[led] and cap >= floor_na:
+                given, cap = sheet[_GIVEN + led], sheet[_CAP + led]
+                pwm = nearest_count(given, cap if held or cap < most else most, peak_na, 31)
+                if not pwm and given and cap >= self.channels[0].floor_na:
                     pwm = 1  # a dim light stays lit beside a bright one
-                spare += cap - full_na * pwm // 31
-                pwms[led] = pwm
+                spare += cap - peak_na * pwm // 31
+                sheet[_PWM + led] = pwm
             if spare >= 0:
                 return iled
             # That lifted the dim lights above what the budget allows. Give up holding the current
@@ -263,16 +208,75 @@ class _SeparateLights:
             else:
                 most = brightest = brightest * 31 // 32
 
-    def _held_iled(self) -> int:
-        held = in_use = 0
-        for channel in self._output.channels:
-            iled = self._held[channel.leds[0] - 1]
-            held = iled if iled > held else held
-            in_use += iled >= 0 and iled + channel.wanted_na() > 0
-        return held if in_use > 1 else 0
+
+@micropython.viper
+def _brightest(sheet: ptr32) -> int:
+    """Which of the LEDs, from 0 to 2, is given the most."""
+    led = 1 if sheet[_GIVEN + 1] > sheet[_GIVEN] else 0
+    return 2 if sheet[_GIVEN + 2] > sheet[_GIVEN + led] else led
 
 
-def _brightest(currents: "list[int]") -> int:
-    """The index of the highest of three currents."""
-    at = 1 if currents[1] > currents[0] else 0
-    return 2 if currents[2] > currents[at] else at
+@micropython.viper
+def _iled_for(sheet: ptr32, na: int, cap: int) -> int:
+    """The lowest current step that reaches `na`, because that leaves the finest PWM."""
+    iled = 31 - sheet[_UNIT_NA] // na
+    if iled <= 1:
+        return 1
+    iled = iled if iled < sheet[_TOP_ILED] else sheet[_TOP_ILED]
+    # Its PWM may round to less than the one below gives at full PWM, which is then nearer.
+    peak_na = sheet[_UNIT_NA] // (31 - iled)
+    if int(nearest_count(na, cap, peak_na, 31)) * peak_na < sheet[_UNIT_NA] // (32 - iled) * 31:
+        iled -= 1
+    return iled
+
+
+@micropython.viper
+def _choose_colour(sheet: ptr32, sent: object) -> int:
+    """Choose an RGB light's PWMs, and return its current step. `sent` is what the chip has now.
+
+    Each change of the current step rounds the PWMs anew. In a fade, a weak part of the colour
+    would then go up and down like a saw. So while there is a goal, each PWM is steadied.
+    """
+    led = int(_brightest(sheet))
+    na, most = sheet[_GIVEN + led], sheet[_CAP + led]
+    last_iled = int(sent[0])  # type: ignore[index]
+    iled = int(_iled_for(sheet, na, most)) if na else last_iled
+    if na != sheet[_LAST_NA]:
+        sheet[_RISING] = 1 if na > sheet[_LAST_NA] else 0
+        sheet[_LAST_NA] = na
+    peak_na = sheet[_UNIT_NA] // (31 - iled)
+    for led in range(3):
+        cap = sheet[_CAP + led] if sheet[_CAP + led] < most else most
+        pwm = int(nearest_count(sheet[_GIVEN + led], cap, peak_na, 31))
+        if sheet[_GOAL_ILED] and last_iled and sheet[_GIVEN + led]:
+            last = int(sent[led + 1])  # type: ignore[index]
+            steady = int(
+                _steadied(sheet, pwm, sheet[_GOAL_PWM + led], 31 - iled, last, 31 - last_iled)
+            )
+            if steady != pwm:
+                pwm = int(nearest_count(steady * (peak_na // 31), cap, peak_na, 31))
+        sheet[_PWM + led] = pwm
+    return iled
+
+
+@micropython.viper
+def _steadied(
+    sheet: ptr32, pwm: int, goal: int, divisor: int, last: int, last_divisor: int
+) -> int:
+    """A PWM that neither turns back from the last one, nor gets ahead of the goal.
+
+    Each of the three has a divisor of 31 less its current step, and gives pwm / divisor.
+    """
+    goal_divisor = 31 - sheet[_GOAL_ILED]
+    if sheet[_RISING]:
+        if sheet[_LAST_NA] <= sheet[_GOAL_NA]:
+            most = goal + goal // goal_divisor if divisor > goal_divisor else goal
+            pwm = pwm if pwm < most else most
+        least = (last * divisor + last_divisor - 1) // last_divisor
+        return pwm if pwm > least else least
+    if sheet[_LAST_NA] >= sheet[_GOAL_NA]:
+        least = (goal + goal_divisor - 1) // goal_divisor * divisor
+        least = least if least < goal else goal
+        pwm = pwm if pwm > least else least
+    most = last * divisor // last_divisor
+    return pwm if pwm < most else most

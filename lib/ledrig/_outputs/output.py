@@ -29,8 +29,8 @@ if TYPE_CHECKING:
 
         is_manual: bool  # commands for the chip's lights are refused
 
-        def is_moving(self) -> bool:
-            """Whether the chip is changing its own currents, which a check would disturb."""
+        def is_unfinished(self) -> bool:
+            """Whether a ramp is due or under way. The periodic check would disturb that."""
 
         def wait_ms(self) -> int:
             """How long it will be until the chip takes other currents."""
@@ -48,20 +48,20 @@ if TYPE_CHECKING:
         def interrupt(self, channels: list[Channel], dark: bool) -> None:
             """A command has other currents for these channels. If `dark`, it wants none."""
 
-        def lose_control(self) -> None:
+        def suspend_writes(self) -> None:
             """The chip is about to be started or stopped."""
 
 
 # The states of an output. Only a RUNNING chip is sent currents.
-STOPPED = const("stopped")  # it is off and its pins are at rest; a command starts it
+STOPPED = const("stopped")  # it was told to switch off, or not yet on; a command starts it
 RUNNING = const("running")
-SWITCHING = const("switching")  # it is being started or stopped; only Ctrl-C leaves it so
+SWITCHING = const("switching")  # it is starting or stopping, or an exception cut that short
 FAILED = const("failed")  # it did not start; commands and the periodic check try again
 ASLEEP = const("asleep")  # it is stopped, and stays so until it is woken
 
 # Each row has an event, the states in which that can happen, and the state that follows.
 _TRANSITIONS = const((
-    ("lose control", (STOPPED, RUNNING, SWITCHING, FAILED), SWITCHING),
+    ("suspend", (STOPPED, RUNNING, SWITCHING, FAILED), SWITCHING),
     ("started",      (SWITCHING,),                          RUNNING),
     ("not started",  (SWITCHING,),                          FAILED),
     ("stopped",      (SWITCHING,),                          STOPPED),
@@ -69,11 +69,11 @@ _TRANSITIONS = const((
     ("wake",         (ASLEEP,),                             STOPPED),
 ))  # fmt: skip
 
-# Why a chip is started. A start that might flash the LEDs is not made for every reason.
-TO_DARKEN = const(0)
-TO_CHECK = const(1)
-TO_LIGHT = const(2)
-ON_REQUEST = const(3)
+# Why a chip is started. A start that risks a glitch of the LEDs is not made for every reason.
+TO_DARKEN = const(0)  # for a command that wants it dark
+TO_LIGHT = const(1)  # for a command that wants it lit
+TO_CHECK = const(2)  # for the periodic check, or after a failed write
+ON_REQUEST = const(3)  # at power-up, or for `chip NAME wake`
 TO_RESET = const(4)
 
 
@@ -96,16 +96,16 @@ class Output:
     shares_setting = False  # the current of one channel limits the choice for another
     note: "str | None" = None  # set if the chip is driven otherwise than the board file says
 
-    def __init__(self, name: str, kernel: "BoardBudget", bus: "Bus | None") -> None:
+    def __init__(self, name: str, board: "BoardBudget", bus: "Bus | None") -> None:
         self.name = name
         self.bus = bus
-        self.budget = kernel.add_chip()
+        self.budget = board.add_chip()
         self.channels = self.budget.channels
         self.state = STOPPED
         self.error: BaseException | None = None  # why the last start failed
         self.override: Override | None = None
         self.retries = self.restarts = 0
-        self._lost_na: dict[Channel, int] = {}  # what may still flow, until the chip answers
+        self._maybe_flowing_na: dict[Channel, int] = {}  # until the chip has been darkened
 
     # What each chip implements.
 
@@ -135,12 +135,12 @@ class Output:
         """Darken a chip that did not start, as far as its pins can."""
 
     def add_light(
-        self, kernel: "BoardBudget", groups: "Sequence[tuple[int, ...]]", top_na: int, rgb: bool
+        self, board: "BoardBudget", groups: "Sequence[tuple[int, ...]]", top_na: int, rgb: bool
     ) -> "list[Channel]":
         """Make the channels of a light, one for each group of its LEDs."""
-        channels = [kernel.add_channel(leds, top_na, self._send) for leds in groups]
+        channels = [board.add_channel(leds, top_na, self._send) for leds in groups]
         for channel in channels:
-            self._lost_na[channel] = 0
+            self._maybe_flowing_na[channel] = 0
         return channels
 
     def registers(self) -> "Sequence[tuple[str, object]]":
@@ -157,10 +157,10 @@ class Output:
         for channel in self.channels:
             channel.set_floor(self.na(self.dimmest_code))
 
-    def announce(self, channels: "list[Channel]", peak_na: "list[int] | None", dark: bool) -> None:
+    def announce(self, channels: "list[Channel]", goal_na: "list[int] | None", dark: bool) -> None:
         """A light has a new command, or its effect has ended.
 
-        `peak_na` has the currents at the brightest step of an effect in one hue. The codes are
+        `goal_na` has the currents at the brightest step of an effect in one hue. The codes are
         chosen afresh, so that the light ends at the same ones whichever way it came.
         """
         for channel in channels:
@@ -213,7 +213,7 @@ class Output:
     def end_manual(self) -> None:
         """Make a chip under manual control dark, and give it back to its lights."""
         if self.is_manual():
-            self.lose_control()  # its current stays reserved until the start has darkened it
+            self.suspend_writes()  # its current stays reserved until the start has darkened it
             self.override = None
             self.start(TO_DARKEN)
 
@@ -226,7 +226,7 @@ class Output:
 
     def check(self) -> None:
         """The periodic check, which finds a chip that has lost its settings, gone or come back."""
-        if self.state == STOPPED or (self.override is not None and self.override.is_moving()):
+        if self.state == STOPPED or (self.override is not None and self.override.is_unfinished()):
             return
         self.prepare(TO_CHECK)
         if self.state == RUNNING:
@@ -236,9 +236,9 @@ class Output:
                 self._retry(None)
 
     def start(self, reason: int = ON_REQUEST) -> None:
-        """Set the chip up afresh and send it its currents. It ends RUNNING or FAILED, if awake."""
+        """Set the chip up afresh. Unless it is asleep, it ends up RUNNING or FAILED."""
         was_stopped = self.state == STOPPED
-        if not self.lose_control():
+        if not self.suspend_writes():
             return
         sending = False
         try:
@@ -248,8 +248,10 @@ class Output:
                 self.bus.free()
             self._start(reason)
             self._know_dark()
-            sending = True
-            self._write_invalid()
+            # A command is about to change the currents, and the old ones must not show first.
+            sending = reason > TO_LIGHT
+            if sending:
+                self._write_invalid()
         # The port raises ValueError or RuntimeError if it has no PWM left.
         except (OSError, ValueError, RuntimeError, MemoryError) as error:
             self.error = error
@@ -266,7 +268,7 @@ class Output:
     def stop(self) -> bool:
         """Switch the chip off and put its pins at rest. Returns False if it did not answer."""
         answered = True
-        if self.state != STOPPED and self.lose_control():
+        if self.state != STOPPED and self.suspend_writes():
             try:
                 self._stop()
                 self._know_dark()
@@ -281,13 +283,13 @@ class Output:
         if self._change("sleep" if asleep else "wake"):
             self.budget.set_asleep(asleep)
 
-    def lose_control(self) -> bool:
+    def suspend_writes(self) -> bool:
         """Send no more currents until the next `start`. Returns False if the chip is asleep."""
-        if not self._change("lose control"):
+        if not self._change("suspend"):
             return False
         self._assume_lit(False)
         if self.override is not None:
-            self.override.lose_control()
+            self.override.suspend_writes()
         return True
 
     def _change(self, event: str) -> bool:
@@ -344,7 +346,7 @@ class Output:
         That is its last code, or what a ramp or manual control had reserved. If a write was under
         way, the chip may also have taken the new current without acknowledging it.
         """
-        lost = self._lost_na
+        lost = self._maybe_flowing_na
         for channel in self.channels:
             channel.invalidate()
             sent_na = channel.given_na() if sending else 0
@@ -352,14 +354,14 @@ class Output:
 
     def _know_dark(self) -> None:
         for channel in self.channels:
-            self._lost_na[channel] = 0
+            self._maybe_flowing_na[channel] = 0
             channel.set_code(0, 0)
             channel.invalidate()
 
     def _reserve(self) -> None:
         """Tell the budgets what each channel may draw whatever its light is given."""
         for channel in self.channels:
-            lost_na = self._lost_na[channel]
+            lost_na = self._maybe_flowing_na[channel]
             override_na = 0 if self.override is None else self.override.reserved_na(channel)
             channel.reserve(max(lost_na, override_na), lost_na)
 

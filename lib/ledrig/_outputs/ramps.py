@@ -105,7 +105,7 @@ class Ramp:
     def end_na(self, channel: "Channel") -> int:
         return self._na(channel, self.last)
 
-    def is_moving(self) -> bool:
+    def is_unfinished(self) -> bool:
         return self._phase != _ARRIVED
 
     def reserved_na(self, channel: "Channel") -> int:
@@ -139,6 +139,8 @@ class Ramp:
                 self._trigger()
             self._keep_moving()
             self._record_last()
+            if not self.drives(self.moved):  # it has been switched off, so its current is free
+                self.output.set_override(self)
         self.moved[0].invalidate()
         return 0
 
@@ -157,7 +159,7 @@ class Ramp:
                 self._fines[channel] = 0
                 self._kept_for[channel] = -1
 
-    def lose_control(self) -> None:
+    def suspend_writes(self) -> None:
         if self._phase == _MOVING and not self.wait_ms():
             self._arrive()
 

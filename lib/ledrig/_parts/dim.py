@@ -67,7 +67,11 @@ def _rest_of(whole: "Effect", shade: Shade) -> "Effect":
 
 
 def _scaled(shade: Shade, new: int, old: int) -> Shade:
-    """A lit shade stays lit. One above `old`, where an effect set out from, gets no brighter."""
+    """Scale a level by new / old, but keep a lit shade lit.
+
+    An effect may have set out from a shade above its brightest step. That one is raised no further
+    than to `new`.
+    """
     level = shade.level
     level = level and min(max(1, (level * new + old // 2) // old), max(level, new))
     return Shade(level, shade.colour)

@@ -1,7 +1,7 @@
 """Says what lights would get if things were otherwise: for notes, reports, ramps and controls.
 
 Each answer is put together from the kernel's own sharing of the budgets and the output's own
-choice of codes, so it cannot differ from what happens.
+choice of codes.
 """
 
 from micropython import const
@@ -35,9 +35,9 @@ def with_shortfalls(
             for light in lights:
                 effect = light.layer.effect
                 if effect is not None:
-                    forecast.send(light, effect.steps[at].shade)
+                    forecast.assume(light, effect.steps[at].shade)
                 elif light.output.wait_ms():
-                    forecast.send(light, light.layer.shade)
+                    forecast.assume(light, light.layer.shade)
             for light in lights:
                 if shortfall := forecast.explain(light, value.na, forecast.currents_na(light)):
                     notes.append(shortfall)
@@ -51,7 +51,7 @@ def unlimited_na(light: "Light") -> "list[int] | None":
     tops = {channel: channel.top_na for channel in output.channels}
     free = dict(zip(output.channels, output.predict(wanted, tops)))
     for channel in light.channels:
-        if channel.cap_na() < free[channel] > channel.drawn_na():
+        if free[channel] > max(channel.cap_na(), channel.drawn_na()):
             return light.currents_na(free)
     return None
 
@@ -76,7 +76,7 @@ def caps_to_reserve(
 class Forecast:
     """What lights will get when they reach some shades, once all other fades have ended.
 
-    If no light is sent anywhere, it simply reports the present.
+    For a light of which nothing is assumed, it reports the present.
     """
 
     def __init__(self, installation: "Installation") -> None:
@@ -84,7 +84,7 @@ class Forecast:
         self._wanted: dict[Channel, int] = {}
         self._caps: dict[Channel, int] = {}
 
-    def send(self, light: "Light", shade: "Shade") -> None:
+    def assume(self, light: "Light", shade: "Shade") -> None:
         self._wanted.update(zip(light.channels, light.wanted_na(shade)))
 
     def currents_na(self, light: "Light") -> "list[int]":
@@ -104,11 +104,11 @@ class Forecast:
         channel = max(light.channels, key=self._wanted_na)
         wanted_na = self._wanted_na(channel)
         alone_na = output.nearest_na(channel, wanted_na)
-        if na < alone_na > self._cap_na(channel):
+        if alone_na > max(na, self._cap_na(channel)):
             reason = "a budget is reached"
         elif na != alone_na and output.shares_setting and light.channels != output.channels:
             reason = "it shares its chip's current step"
-        elif asked_na < channel.floor_na >= wanted_na:
+        elif asked_na < channel.floor_na and wanted_na <= channel.floor_na:
             reason = "that is its dimmest current"
         elif wanted_na > asked_na * 21 // 20:
             reason = "that is its min_ma"
@@ -126,6 +126,6 @@ class Forecast:
                 effect = light.layer.effect
                 fading = effect is not None and effect.is_fade() and light.output.state == RUNNING
                 if fading and light.channels[0] not in self._wanted:
-                    self.send(light, light.layer.shade)
+                    self.assume(light, light.layer.shade)
             self._caps = self._installation.budget.predict_caps(self._wanted)
         return self._caps.get(channel, channel.cap_na())

@@ -35,9 +35,10 @@ class _Ramping(Effect):
 
     def shown(self, glided: Shade) -> Shade:
         light = self._light
-        if light.output.override is not self._ramp or not self._ramp.is_moving():
+        if light.output.override is not self._ramp or not self._ramp.is_unfinished():
             return glided
-        na = max(light.currents_na())
+        # The ramp knows its place even while the chip is asleep or has failed.
+        na = max([self._ramp.led_na(channel, channel.leds[0]) for channel in light.channels])
         return Shade(na and light.level_for(na, glided.colour), glided.colour)
 
     def as_glides(self) -> Effect:
@@ -72,7 +73,7 @@ def start_ramp(installation: "Installation", light: "Light", value: "Value", ms:
     try:
         forecast = Forecast(installation)
         if effect or output.wait_ms():
-            forecast.send(light, asked)
+            forecast.assume(light, asked)
         currents = kept or forecast.currents_na(light)
         reply["ma"] = list(map(milliamps, currents))
         if value.na and (shortfall := forecast.explain(light, value.na, currents)):

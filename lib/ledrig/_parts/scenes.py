@@ -5,7 +5,8 @@ import gc
 from micropython import const
 
 from .. import _scene_file
-from .._lights import Effect, Layer, fade
+from .._installation import going_to
+from .._lights import Effect, Layer
 from .._scene_file import SavedLight
 from .._values import Shade, Step, parse_time, quote
 
@@ -63,10 +64,11 @@ def _fitted(light: "Light", shade: Shade) -> Shade:
 
 
 def _recalled(light: "Light", saved: SavedLight, ms: int, shared: "list[list[Step]]") -> Layer:
-    on, origin = _fitted(light, saved.on), light.origin()
+    on = _fitted(light, saved.on)
     if saved.effect is None:
-        shade = _fitted(light, saved.value)
-        return Layer(shade, on, fade(origin, shade, ms) if ms else None)
+        layer = going_to(light, _fitted(light, saved.value), ms)
+        layer.on = on
+        return layer
     steps = list(saved.steps)
     for at, step in enumerate(steps):
         if len(step.shade.colour) != len(light.balance):
@@ -75,4 +77,4 @@ def _recalled(light: "Light", saved: SavedLight, ms: int, shared: "list[list[Ste
         gc.collect()  # effects that are made among garbage would fragment the heap
         shared.append(steps)
     steps = shared[shared.index(steps)]
-    return Layer(steps[-1].shade, on, Effect(saved.effect, steps, saved.times, origin, ms))
+    return Layer(steps[-1].shade, on, Effect(saved.effect, steps, saved.times, light.origin(), ms))
