@@ -10,8 +10,8 @@ for `describe()`. Neither touches a bus or a pin.
 
 from micropython import const
 
-from ledrig._colours import parse_value
 from ledrig._values import parse_change, parse_time
+from ledrig._values.colours import parse_value
 
 from ._commands import COUNT, MORE, find, kinds_of, names
 

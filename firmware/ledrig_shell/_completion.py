@@ -2,7 +2,7 @@
 
 from micropython import const
 
-from ledrig._colours import colour_names
+from ledrig._values.colours import colour_names
 
 from ._commands import find, kinds_of, names
 

@@ -50,11 +50,12 @@ def test_the_readmes_first_commands_make_a_bare_picos_led_breathe(bench):
 
 
 @on_the_pico
-def test_deploy_over_the_release_then_send(bench):
+@pytest.mark.parametrize("commit", release.RELEASES)
+def test_deploy_over_the_release_then_send(bench, commit):
     mine = release.USERS_FILES | {
         "scenes.jsonl": (ROOT / "host_tests/fixtures/scenes_format_1.jsonl").read_bytes()
     }
-    pico = bench.start(release.built() | release.DROPPED | mine)
+    pico = bench.start(release.built(commit) | release.DROPPED | mine)
     assert b"warning" not in pico.read_until(b"ledrig> ")
     ok(pico, "set status white", "set all 100", "save full", "set all 50", "save", "off all")
     saved = on_flash(pico)["scenes.jsonl"]
@@ -107,7 +108,8 @@ open("started", "w").close()
 
 
 @on_the_pico
-def test_mip_over_the_release(bench):
+@pytest.mark.parametrize("commit", release.RELEASES)
+def test_mip_over_the_release(bench, commit):
     program = """
 from ledrig.rig import Rig
 rig = Rig.load()
@@ -115,7 +117,8 @@ rig.recall("boot")
 print(rig.get("lcd")["lcd"]["level"])
 """
     scenes = (ROOT / "host_tests/fixtures/scenes_format_1.jsonl").read_bytes()
-    library = release.by_mip() | release.by_mip(ROOT)  # mip overwrites, and never removes
+    # mip overwrites, and never removes.
+    library = release.by_mip(release.source(commit)) | release.by_mip(ROOT)
     pico = bench.bare(library | {"board.json": check_board("pico").data, "scenes.jsonl": scenes})
     assert float(pico.execute(program, 60_000)) == 50
     pico.execute("rig['status'].set('white')", 60_000)  # the scene made it orange

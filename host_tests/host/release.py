@@ -11,7 +11,9 @@ import pytest
 
 from tool import LEDRIG, ROOT, run
 
-COMMIT = "6260c1e"
+# The commit of each release, with a file that only its build has.
+RELEASES = {"6260c1e": "lib/ledrig/_board_text.mpy", "250017d": "lib/ledrig/_kernel.mpy"}
+FIRST = "6260c1e"
 # Modules that no release has, so that there is something to remove whatever the library holds.
 DROPPED = {
     "lib/ledrig/_dropped.mpy": b"",
@@ -34,11 +36,11 @@ def _scratch():
 
 
 @cache
-def source():
-    archive = subprocess.run(["git", "archive", COMMIT], cwd=ROOT, capture_output=True)
+def source(commit=FIRST):
+    archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True)
     if archive.returncode:
         pytest.skip(
-            f"the upgrade tests need the release, commit {COMMIT}, in git's history; run them in"
+            f"the upgrade tests need the release, commit {commit}, in git's history; run them in"
             f" a full clone (git fetch --unshallow). git says: {archive.stderr.decode().strip()}",
         )
     folder = Path(tempfile.mkdtemp(dir=_scratch().name))
@@ -47,13 +49,13 @@ def source():
 
 
 @cache
-def built():
+def built(commit=FIRST):
     """What the released `ledrig build pico` writes."""
     out = Path(tempfile.mkdtemp(dir=_scratch().name))
-    environment = os.environ | {"PYTHONPATH": str(source() / "tools")}
-    run(*LEDRIG, "build", "pico", "--out", out, env=environment, cwd=source())
+    environment = os.environ | {"PYTHONPATH": str(source(commit) / "tools")}
+    run(*LEDRIG, "build", "pico", "--out", out, env=environment, cwd=source(commit))
     files = read_tree(out)
-    assert "lib/ledrig/_board_text.mpy" in files, "this is not the release's build"
+    assert RELEASES[commit] in files, "this is not the release's build"
     return files
 
 

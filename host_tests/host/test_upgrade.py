@@ -11,6 +11,7 @@ from ledrig_host._build.board import check_board
 from ledrig_host._build.compiler import device_files
 from ledrig_host._views.session import Session
 from ledrig_host.cli import main
+from tool import ROOT
 
 
 def put(files, root):
@@ -93,3 +94,10 @@ def test_build_keeps_a_board_file_that_was_edited_in_its_folder(tmp_path, capsys
         main(["build", "pico2", "--out", str(tmp_path)])
         assert f"as {copy}\n" in capsys.readouterr().out
     assert [path.read_text() == path.name for path in tmp_path.glob("*.bak*")] == [True, True]
+
+
+@pytest.mark.parametrize("commit", release.RELEASES)
+def test_no_folder_that_mip_leaves_behind_hides_a_module(commit):
+    """MicroPython imports a folder in preference to a file of that name, and mip removes none."""
+    folders = {name.rpartition("/")[0] for name in release.by_mip(release.source(commit))}
+    assert {name.removesuffix(".py") for name in release.by_mip(ROOT)} & folders == set()

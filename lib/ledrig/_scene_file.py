@@ -16,8 +16,8 @@ from collections import OrderedDict, namedtuple
 
 from micropython import const
 
-from ._colours import hex_colour, parse_value
 from ._values import ONE, Shade, Step, name_problem, parse_time, unknown
+from ._values.colours import hex_colour, parse_value
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

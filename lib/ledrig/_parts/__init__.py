@@ -65,9 +65,9 @@ def optional(importer: "Callable[[], Part]") -> "Callable[[], Part]":
 
 @optional
 def load_colours() -> "_Colours":
-    from .. import _colours
+    from .._values import colours
 
-    return _colours
+    return colours
 
 
 @optional

@@ -2,13 +2,13 @@
 
 from micropython import const
 
-from ._values import ONE, Value, as_text, not_an_amount, parse_amount, quote, unknown
+from . import ONE, Value, as_text, not_an_amount, parse_amount, quote, unknown
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
-    from ._values import Colour
+    from . import Colour
 
 _HEX = const("0123456789abcdef")
 # The names are those of CSS, and three more. One string takes a quarter of the heap that a table
