@@ -13,20 +13,26 @@ if TYPE_CHECKING:
 
     class Kind(NamedTuple):
         name: str
-        outputs: tuple[tuple[int, ...], ...]  # the LEDs that can be dimmed apart from the others
-        ties: tuple[tuple[int, ...], ...]  # those of a light that one setting drives
-        joins: tuple[int, ...]  # LEDs that take all others of their light into their group
+        family: str  # the same for all variants of a chip
+        # The chip can dim each of these sets of LEDs apart from the others.
+        outputs: tuple[tuple[int, ...], ...]
+        # If one light has several LEDs of such a set, one setting drives them together.
+        ties: tuple[tuple[int, ...], ...]
+        # If a light has one of these LEDs, one setting drives all of the light's LEDs.
+        joins: tuple[int, ...]
         total_ma: tuple[int, int]  # the default budget, and the highest allowed
-        address: int | None  # the default, on I²C
-        # Key and use: "out", "wire", "pwm" with a pwm_hz, or "leds" for a list of PWM pins,
-        # each of which is an output and a tie.
+        address: int | None  # the default, if it is an I²C chip
+        # Each pin's key and use. That is "out" for a plain output, "wire" for TinyWire, "pwm" for
+        # a PWM if the chip has a pwm_hz, or "leds" for a list of PWM pins with one LED each.
         pins: tuple[tuple[str, str], ...]
-        # Key, default and allowed. A default that is a bool or a float makes the value one.
+        # Each number's key, default and allowed values. If the default is a bool or a float, the
+        # value is read as one.
         numbers: tuple[tuple[str, float | None, Sequence[float]], ...]
-        rule: Callable[[Mapping[str, object], list[int]], str | None] | None  # of fitted LEDs
+        # Given the chip's settings and the LEDs in its lights, it returns a problem, if any.
+        rule: Callable[[Mapping[str, object], list[int]], str | None] | None
 
 else:
-    Kind = namedtuple("Kind", "name outputs ties joins total_ma address pins numbers rule")
+    Kind = namedtuple("Kind", "name family outputs ties joins total_ma address pins numbers rule")
 
 REQUIRED = const(-1)
 _SCALES_MA = const((8, 15, 20, 30))  # two allowed numbers are a range, and more are choices
@@ -56,6 +62,7 @@ def _fan5776_rule(chip: "Mapping[str, object]", leds: "list[int]") -> "str | Non
 def _ncp5623_kind(name: str, address: int) -> Kind:
     return Kind(
         name=name,
+        family="NCP5623",
         outputs=((1,), (2,), (3,)),
         ties=((1,), (2,), (3,)),
         joins=(),
@@ -70,6 +77,7 @@ def _ncp5623_kind(name: str, address: int) -> Kind:
 KINDS = (
     Kind(
         name="FAN5617",
+        family="FAN5617",
         outputs=((1, 2, 3),),
         ties=((1, 2, 3),),
         joins=(),
@@ -81,6 +89,7 @@ KINDS = (
     ),
     Kind(
         name="FAN5702",
+        family="FAN5702",
         outputs=((1, 2), (3,), (4,), (5,), (6,)),
         ties=((3, 4), (5, 6)),
         joins=(1, 2),
@@ -96,6 +105,7 @@ KINDS = (
     ),
     Kind(
         name="FAN5776",
+        family="FAN5776",
         outputs=((1, 2, 3), (4, 5)),
         ties=((1, 2, 3), (4, 5)),
         joins=(),
@@ -109,6 +119,7 @@ KINDS = (
     _ncp5623_kind("NCP5623C", 0x39),
     Kind(
         name="GPIO",
+        family="GPIO",
         outputs=(),
         ties=(),
         joins=(),

@@ -141,7 +141,7 @@ def _address(section: Section, kind: Kind) -> int:
     address = section.number("address", (0, 255))
     if address is None:
         return kind.address or 0
-    for usual in [other.address or 0 for other in KINDS if other.name[:7] == kind.name[:7]]:
+    for usual in [other.address or 0 for other in KINDS if other.family == kind.family]:
         if address >> 1 == usual:
             problem = "0x%02x includes the read/write bit" % address
         elif "%d" % address == "%x" % usual:

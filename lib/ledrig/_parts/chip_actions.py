@@ -43,7 +43,7 @@ def act(
         if action != "wake":
             output.end_manual()
         if action == "sleep":
-            _sleep(output)
+            _sleep(installation, output)
         elif output.state != RUNNING:
             output.set_asleep(False)
             output.start()
@@ -55,11 +55,12 @@ def act(
         raise refusal(output.problem())
 
 
-def _sleep(output: "Output") -> None:
+def _sleep(installation: "Installation", output: "Output") -> None:
     if output.state not in (STOPPED, ASLEEP):
         output.prepare(TO_DARKEN)
         if output.state != RUNNING or not output.stop():  # it may be lit, so it is not asleep
             output.start(TO_DARKEN)
+            installation.budget.settle()
             raise refusal(output.problem() or "chip %s missed that; try again" % output.name)
     output.set_asleep(True)
 
