@@ -1,4 +1,4 @@
-"""Names the MCU, and knows what cannot work on it."""
+"""Identifies the MCU, and rejects the chips, versions and settings that cannot work."""
 
 import sys
 
@@ -9,11 +9,12 @@ _SUPPORTED = const(("rp2040", "rp2350", "esp32", "esp32s3", "esp32c3"))
 
 
 def mcu(machine: str = MACHINE) -> str:
-    """The chip of a board, spelt as in a board file."""
+    """Return the MCU's name, spelt as in a board file, from MicroPython's name for the board."""
     name = machine.split()[-1].lower()
     if name[:5] != "esp32":
         return name.split("-")[0]  # "RP2350-RISCV"
-    # A series is a letter and a number, as in "ESP32-C3FH4". "-PICO-D4" and "-D2WD" name none.
+    # An ESP32 series is a letter and a number, like the C3 in "ESP32-C3FH4". Suffixes such as
+    # "-PICO-D4" and "-D2WD" are not series: those chips are variants of the original ESP32.
     model = name[5:].lstrip("-")
     end = len(model) - len(model[1:].lstrip("0123456789"))
     return "esp32" + (model[:end] if end > 1 and model[2:4] != "wd" else "")
@@ -29,7 +30,11 @@ def check_support(machine: str = MACHINE) -> None:
 
 
 def check_pwm(hz: int, place: str = "") -> None:
-    """That one release sizes the counter for a clock of 80 MHz, and gives it 40."""
+    """Raise ValueError if a bug in MicroPython 1.24.0 rules out this PWM frequency.
+
+    On an ESP32-S3 or C3, that release chooses the PWM counter's width for an 80 MHz clock, but
+    runs the counter from a 40 MHz one. As a result, it cannot make frequencies above 2440 Hz.
+    """
     too_fast = hz > 2440 and sys.implementation.version[:3] == (1, 24, 0)
     if too_fast and mcu() in ("esp32s3", "esp32c3"):
         raise ValueError(

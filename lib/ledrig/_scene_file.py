@@ -1,12 +1,12 @@
-"""The scene file: checked records to bytes, and back.
+"""Reads and writes the scene file.
 
-It has one JSON object a line. {"format": 1} comes first and {"crc": N} last, where N is the CRC-32
+Each line is one JSON object. {"format": 1} comes first and {"crc": N} last, where N is the CRC-32
 of all lines before it. Between them, each scene is a heading {"scene": NAME} and then a line for
-each light. Values are stored in the shell's notation, so that they outlive any change of the
-firmware's own units.
+each light. Values are stored in the shell's notation, so that they stay valid if the firmware's
+internal units change.
 
 The file is streamed, so that one of any size fits the heap. It is read in blocks, because
-MicroPython's `readline` asks the filesystem for each byte alone.
+MicroPython's `readline` makes a separate filesystem call for each byte.
 """
 
 import json
@@ -42,7 +42,7 @@ _MOST_SCENES = const(32)
 _STEPS = const(b', "steps": ')
 _MOST_REMEMBERED = const(4)
 _FORMAT = const(1)
-_PIECE = const(256)  # readline allocates all that it is allowed to read
+_PIECE = const(256)  # kept small, because `readline` allocates its whole size limit
 _BLOCK = const(1024)
 _HEADING = const(b'\n{"scene":')
 _ENOENT = const(2)
@@ -119,10 +119,11 @@ def _encode(light: SavedLight) -> bytes:
 
 
 def _decode(line: bytes, remembered: "dict[bytes, Record]") -> SavedLight:
-    """An effect on many lights repeats its steps in each one's line, and they are slow to parse.
+    """Parse the line of one light.
 
-    So the line is cut in two before the steps. `remembered` keeps the parsed form of the last few
-    second halves, by their text.
+    An effect on many lights repeats the same steps in each light's line, and steps are slow to
+    parse. So the line is split just before the steps, and `remembered` caches the parsed form of
+    the last few second halves, keyed by their text.
     """
     head, cut, tail = line.partition(_STEPS)
     record = _parse(head + b"}" if cut else line)
@@ -187,7 +188,7 @@ def _read_lines(path: str, span: "Span") -> "Iterator[bytes]":
 
 
 def _replace(path: str, pieces: "Iterable[bytes]") -> None:
-    """Write a new file beside the old, then swap them, which littlefs does in one step."""
+    """Write a temporary file and rename it over the old one, which is atomic on littlefs."""
     draft = path + ".new"
     try:
         with open(draft, "wb") as file:
@@ -222,7 +223,10 @@ def _write(file: "BinaryIO", piece: bytes, crc: int) -> int:
 
 
 def _check(file: "BinaryIO", path: str) -> "list[int]":
-    """Returns the offset of each heading, and then that of the last line."""
+    """Verify the file's format and CRC.
+
+    Returns the offset of each scene heading, followed by the offset of the CRC line.
+    """
     version = _field(file.readline(_PIECE), "format")
     if version > _FORMAT:
         raise ValueError(
@@ -233,7 +237,8 @@ def _check(file: "BinaryIO", path: str) -> "list[int]":
     tail = file.read(_PIECE)
     last_line = tail[tail.rfind(b"\n", 0, -1) + 1 :]
     end = tail_at + len(tail) - len(last_line)
-    # Each read goes past its block by just enough to finish a heading that starts within it.
+    # A heading may straddle two blocks. So each read overlaps the next block by just enough to
+    # hold the whole of a heading marker that starts in this one.
     buffer = bytearray(_BLOCK + len(_HEADING) - 1)
     starts, crc = [], 0
     for at in range(0, end, _BLOCK):

@@ -1,4 +1,4 @@
-"""The little that every driver shares."""
+"""Helpers that the drivers share."""
 
 from time import sleep_us, ticks_diff, ticks_us
 
@@ -13,7 +13,8 @@ if TYPE_CHECKING:
     Ticks: TypeAlias = Any  # the stubs hide that ticks are integers
 
 _ENODEV = const(19)
-# Finding a built-in takes 18 µs on an RP2040, which is longer than the rest of these functions.
+# Looking up a built-in takes 18 µs on an RP2040, which is longer than the rest of the work in
+# these functions. Module globals are quicker to find, so the built-ins are bound to some here.
 _isinstance, _int, _len = isinstance, int, len
 
 
@@ -24,12 +25,18 @@ def check(name: str, value: int, low: int, high: int) -> None:
 
 def wait_until(deadline_us: "Ticks", longest_us: int) -> None:
     left = ticks_diff(deadline_us, ticks_us())
-    if 0 < left <= longest_us:  # further off, it is an old deadline seen across a wrap
+    # No real deadline is more than `longest_us` away. One that seems to be has passed long ago,
+    # and appears to lie ahead only because the tick counter has wrapped.
+    if 0 < left <= longest_us:
         sleep_us(left)
 
 
 def sent(i2c: "I2C | SoftI2C", address: int, data: bytearray) -> bool:
-    """Each port reports a NACK in its own way: by one of several errors, or by a short count."""
+    """Write `data`, and return whether the device acknowledged all of it.
+
+    Ports report a NACK in different ways: some raise one of several OSErrors, and some return a
+    short count.
+    """
     try:
         return i2c.writeto(address, data) == _len(data)
     except OSError:

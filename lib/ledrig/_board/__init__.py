@@ -1,4 +1,4 @@
-"""The board file: bytes to checked records."""
+"""Loads the board file, and turns it into validated records."""
 
 import gc
 import sys
@@ -10,15 +10,18 @@ from .._mcu import MACHINE, check_pwm, check_support, mcu
 from .records import Board
 
 MOST_BYTES = const(16384)
-# Records that were strewn among more garbage would leave no room for the kernel's array.
+# The `gc.threshold` while a board loads. With more garbage between collections, the long-lived
+# records would be scattered across the heap, leaving no free block large enough for the kernel's
+# array.
 _MOST_GARBAGE = const(16384)
 _VALIDATOR = const(("built", "validator", "kinds", "section", "pins", "text"))
 
 
 def load(path: str) -> "tuple[Board, bool]":
-    """Raises ValueError unless the file is valid for the board that this runs on.
+    """Read a board file. Raises ValueError unless it is valid for the board that this runs on.
 
-    Returns its records, and whether they come from a build, which has checked its currents too.
+    Returns the records, and whether they were precomputed by a build. If they were, the build has
+    already checked the board's currents too.
     """
     check_support()
     threshold = gc.threshold()
@@ -51,10 +54,14 @@ def _read(path: str) -> bytes:
 
 
 def _built(data: bytes) -> "Board | None":
-    """A build stores the validator's result for its file, which shortens the start."""
+    """Return the records that a build stored, if they match this file and this ledrig version.
+
+    Using them skips the validator, which shortens start-up.
+    """
     try:
         from .built import BOARD, MADE_FROM  # type: ignore[import-not-found]  # noqa: PLC0415
-    except (ImportError, TypeError, ValueError):  # none, or one of other records or .mpy format
+    except (ImportError, TypeError, ValueError):
+        # There is no built module, or it was made for other record fields or another .mpy format.
         return None
     return BOARD if (__version__, data) == MADE_FROM else None
 
@@ -66,7 +73,7 @@ def _validated(data: bytes) -> Board:
 
 
 def _let_go() -> None:
-    """The validator runs once, and its heap is worth having back."""
+    """Unload the validator's modules, which are needed only once, to free their heap."""
     for name in _VALIDATOR:
         sys.modules.pop(__name__ + "." + name, None)
         globals().pop(name, None)

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from typing import TypeAlias
 
     Chips: TypeAlias = tuple[ChipRecord, ...]
-    Pwm: TypeAlias = tuple[str, int, object, str]  # place, GPIO, frequency and chip
+    Pwm: TypeAlias = tuple[str, int, object, str]  # key path, GPIO, frequency and chip name
 
 
 class Mcu:
@@ -26,9 +26,9 @@ class Mcu:
     ) -> None:
         self.pins = pins  # ranges of GPIOs that can drive a line
         self.buses = buses
-        self.wires = wires  # the hardware backend, and how many it can serve
-        self.pwm = pwm  # channels and timers, where pins are not bound to slices
-        self.reserved = reserved  # why other ranges cannot
+        self.wires = wires  # the TinyWire hardware backend, and how many wires it can drive
+        self.pwm = pwm  # the numbers of channels and timers; None on an rp2, which has slices
+        self.reserved = reserved  # ranges of GPIOs that cannot be used, each with the reason
         self.strapping = strapping
 
 
@@ -133,7 +133,7 @@ def led_pins(chip: ChipRecord) -> "tuple[int, ...]":
 
 
 def _pins(chip: ChipRecord) -> "Iterator[tuple[str, int, str]]":
-    """The place, GPIO and use of each pin that is wired."""
+    """Yield the key path in the board file, the GPIO and the use of each pin that is wired."""
     settings = dict(chip.settings)
     for key, use in kind_of(chip.type).pins:
         given = settings[key]
@@ -150,7 +150,11 @@ def _placed(chip: ChipRecord, backend: "str | None", shares: "str | None") -> Ch
 def _suited(
     place: str, pin: int, spare: "list[int]", buses: "tuple[BusRecord, ...]", pwms: "list[Pwm]"
 ) -> "list[int]":
-    """The spare pins of an rp2 that can do what this one was to do, the best first."""
+    """Return the spare rp2 pins that could replace this one, best first.
+
+    A pin of a hardware bus needs the same I²C function. A PWM pin is best on an unused slice, but
+    can also take the free output of a slice that runs at the same frequency.
+    """
     for bus in buses:
         if bus.id is not None and place.startswith("i2c.%s." % bus.name):
             return [free for free in spare if free % 4 == 2 * (bus.id & 1) + place.endswith("scl")]
@@ -203,7 +207,10 @@ def _check_buses(buses: "tuple[BusRecord, ...]", mcu: str, taken: "list[int]") -
 def _check_bus_id(
     name: str, number: int, sda: int, scl: int, buses: "tuple[BusRecord, ...]"
 ) -> None:
-    """Where an rp2's pins are a pair of another bus, the id is wrong and the wiring is not."""
+    """Report a wrong `id` if an rp2's two pins are a valid pair for another I²C controller.
+
+    The fix is then to change the `id`, so the error must not suggest rewiring the board.
+    """
     right = sda >> 1 & 1
     if sda % 4 ^ scl % 4 != 1 or right == number:
         return
@@ -225,7 +232,8 @@ def _choose_backends(chips: "Chips", mcu: str) -> "dict[str, str]":
         if use == "wire"
     ]
     backends = {}
-    # Those that ask for the hardware come before those that leave the choice to us.
+    # Give the hardware first to the chips that ask for it by name, and then to those that leave
+    # `backend` out.
     for name, pin, asked in [wire for wire in wires if wire[2]] + [w for w in wires if not w[2]]:
         usable = left and not (hardware == "pio" and pin > 31)
         if asked not in ("", "viper", hardware if usable else ""):
@@ -256,7 +264,11 @@ def _slice(pin: int) -> int:
 
 
 def _check_slices(pwms: "list[Pwm]", spare: "list[int]") -> "dict[str, str]":
-    """Returns, for each chip that shares a slice, the other chip's pin."""
+    """Raise ValueError if two PWM pins of an rp2 conflict on one slice.
+
+    Returns, for each chip that shares a slice with another chip, the key path of that other chip's
+    pin.
+    """
     shares = {}
     for at, (place, pin, hz, chip) in enumerate(pwms):
         for other_place, other_pin, other_hz, other in pwms[:at]:

@@ -22,14 +22,14 @@ if TYPE_CHECKING:
         type: str
         budget_ua: int
         bus: str | None
-        settings: tuple[tuple[str, Setting], ...]  # the keys of its type
-        shares: str | None  # the place of another chip's pin on its PWM slice
+        settings: tuple[tuple[str, Setting], ...]  # the keys specific to its type, with values
+        shares: str | None  # the key path of another chip's pin on the same PWM slice
 
     class LightRecord(NamedTuple):
         name: str
         chip: str
         leds: tuple[int, ...]
-        groups: tuple[tuple[int, ...], ...]  # its LEDs, by the setting that drives them
+        groups: tuple[tuple[int, ...], ...]  # its LEDs, grouped by the setting they share
         balance: tuple[int, ...]  # empty, unless it is an RGB light
         min_na: int
         max_na: int | None
@@ -51,5 +51,7 @@ else:
     Board = namedtuple("Board", "mcu refresh_ms budget_ua buses chips lights groups")
 
 # The running rig needs these too, so they are not in the validator's table of chip types.
-NO_LIMIT_MA = const(720)  # as a chip's budget: no MCU has over 24 PWMs, nor an LED over 30 mA
+# A chip budget that cannot be exceeded: no MCU has more than 24 PWMs, and no LED may draw more
+# than 30 mA.
+NO_LIMIT_MA = const(720)
 PWM_HZ = {"FAN5702": (100, 20_000), "FAN5776": (100, 800), "GPIO": (100, 20_000)}

@@ -1,4 +1,4 @@
-"""Reads the keys of a board file as people write them, and says where one is wrong."""
+"""Reads a board file's values in the notations that people use, and names the key in errors."""
 
 from collections import OrderedDict
 
@@ -12,7 +12,8 @@ if TYPE_CHECKING:
 
     from .text import Node
 
-# The two ohm signs, and the ohm sign of the Greek and DOS code pages.
+# Suffixes that mean ohms. They include both Unicode ohm signs, the lower-case omega that `lower`
+# may turn them into, and the bytes for omega in the Greek and DOS code pages.
 _OHMS = const(("ohms", "ohm", "\u2126", "\u03a9", "\u03c9", "\xd9", "\xf9", "\xea", "r"))
 _UNITS = const((("hz", " Hz"), ("freq", " Hz"), ("ma", " mA"), ("ms", " ms"), ("rset", " ohms")))
 
@@ -20,7 +21,7 @@ _OTHER_UNITS = const(("a", "ua", "na", "s", "sec", "us", "khz", "mhz"))
 
 
 class Section:
-    """One object of the file, which knows its place."""
+    """One JSON object of the file. `place` is its key path, such as "chips.panel.", for errors."""
 
     def __init__(self, place: str, items: "Node") -> None:
         if not isinstance(items, OrderedDict):
@@ -34,7 +35,11 @@ class Section:
                 raise ValueError("%s: %s" % (self.place[:-1] or "top", self._stray(key, keys)))
 
     def _stray(self, key: str, keys: "Sequence[str]") -> str:
-        """The nearest key is no remedy where the value would have to change with it."""
+        """Return the error message for an unknown key.
+
+        It usually suggests the most similar known key. But renaming the key is not enough if the
+        value is in another colour order or another unit, so those cases get their own advice.
+        """
         start = "unknown key %s; " % quote(key)
         if "rgb" in keys and sorted(key[:3]) == ["b", "g", "r"]:
             rest = ", and make any other LED a light of its own" if key[3:] else ""
@@ -70,7 +75,11 @@ class Section:
         raise self.error(key, unknown(key, word or "", choices))
 
     def part(self, key: str, parts: "Sequence[str]") -> str:
-        """A part number that is nearly a known one is another part, unless it is only jumbled."""
+        """Read a part number, which must be one of `parts`.
+
+        A number that is close to a known one is probably a different part and not a typo. So the
+        error suggests a known part only if it has the same characters in another order.
+        """
         word = self.text(key, True) or ""
         if any(sorted(word) == sorted(part.lower()) for part in parts):
             return self.choice(key, [p for p in parts if sorted(word) == sorted(p.lower())])
@@ -87,7 +96,11 @@ class Section:
     def number(
         self, key: str, allowed: "Sequence[float]", owner: str = "", scale: int = 1
     ) -> "int | None":
-        """A whole count of 1 / scale. Two allowed numbers are a range, and more are choices."""
+        """Read a number, and return it multiplied by `scale` as an integer, or None if absent.
+
+        If `allowed` has two numbers, they are the ends of a range. If it has more, they are the
+        only values accepted.
+        """
         text = self.text(key)
         return None if text is None else self._convert(key, text, allowed, owner, scale)
 
@@ -167,7 +180,11 @@ def _unit(key: str) -> str:
 
 
 def _fitting(key: str, allowed: "Sequence[float]") -> str:
-    """A value in another unit, such as 1.5A, may be out of range once it is converted."""
+    """Describe the values that a key accepts, for an error message.
+
+    The user needs this because a value in another unit, such as 1.5A, may still be out of range
+    once it is converted.
+    """
     if len(allowed) > 2:
         return "one of " + str(allowed)[1:-1]
     if key in ("min_ma", "max_ma"):  # their true range is known only when the rig is assembled
@@ -178,7 +195,11 @@ def _fitting(key: str, allowed: "Sequence[float]") -> str:
 
 
 def _number(key: str, text: str, scale: int) -> "int | None":
-    """Reads 48000, 4.8e4, 48k, 4k7, "48 kΩ", 0x36 and "5 mA". None unless it is exact enough."""
+    """Parse forms such as 48000, 4.8e4, 48k, 4k7, "48 kΩ", 0x36 and "5 mA".
+
+    Returns the value multiplied by `scale` and rounded. Returns None if the text is not a number,
+    or if `scale` is 1 and the number is not whole.
+    """
     if text.isdigit() and text < ":" and len(text) < 10:
         return int(text) * scale
     text = text.replace(" ", "").replace("\xa0", "").lower()

@@ -1,4 +1,4 @@
-"""Reads a board file as people save it.
+"""A JSON parser for board files that accepts comments and the encodings that editors use.
 
 MicroPython's json gives no line for an error, loses the order of keys, hides a repeated
 one and may accept a cut-off file. Here every scalar comes back as text, and null as None.
@@ -42,7 +42,9 @@ def _as_utf8(data: bytes) -> bytes:
 def _text(data: bytes) -> str:
     try:
         return data.decode()
-    except UnicodeError:  # a Windows code page: only the ohm sign matters
+    except UnicodeError:
+        # The file is probably in a Windows code page. The only non-ASCII character that matters is
+        # the ohm sign, so it is enough to take each byte as one character.
         return "".join(chr(byte) for byte in data)
 
 
@@ -71,7 +73,8 @@ class _Parser:
             elif byte == 47 and data[at + 1 : at + 2] == b"*":
                 end = data.find(b"*/", at + 2)
                 at = size if end < 0 else end + 2
-            elif byte == 0xC2 and data[at + 1 : at + 2] == b"\xa0":  # pasted from a web page
+            elif byte == 0xC2 and data[at + 1 : at + 2] == b"\xa0":
+                # A no-break space, as found in text that was pasted from a web page.
                 at += 2
             else:
                 self._at = at
@@ -88,7 +91,7 @@ class _Parser:
         if depth == _MOST_DEPTH:
             raise self._error("nested too deeply; compare it with an example board")
         self._at += 1
-        end = byte + 2  # } follows {, and ] follows [
+        end = byte + 2  # in ASCII, each closing bracket is two after its opening one
         items: dict[str, Node] | list[Node] = OrderedDict() if byte == 123 else []
         while self._peek() != end:
             if not isinstance(items, list):
@@ -141,7 +144,9 @@ class _Parser:
     def _word(self) -> "str | None":
         data, start = self._data, self._at
         end = start
-        while data[end : end + 1] not in _STOP:  # the empty slice at the end is in it too
+        # At the end of the data the slice is empty. That counts as being in _STOP, so the loop
+        # ends there too.
+        while data[end : end + 1] not in _STOP:
             end += 1
         word = data[start:end]
         if not (word in (b"null", b"true", b"false") or (word and word[:1] in b"0123456789-.")):

@@ -23,21 +23,28 @@ class Bus:
 
     def __init__(self, name: str, number: "int | None", sda: int, scl: int, hz: int) -> None:
         self.name = name
-        self.given: I2C | SoftI2C | None = None  # by the program, before the bus is opened
+        self.given: I2C | SoftI2C | None = None  # the program's own bus, set before opening
         self._number = number  # of the controller, or None for a software bus
         self._gpios = sda, scl
         self._hz = hz
         self._open = False
 
     def stuck(self) -> bool:
-        """Look at the lines: a controller would wait, and software would take SDA for an ACK."""
+        """Return whether SDA or SCL is held low.
+
+        This reads the pins, because a test transfer is no good: a hardware controller would wait
+        for its timeout, and a software bus would mistake a low SDA for an ACK.
+        """
         return not (self._sda.value() and self._scl.value())
 
     def free(self) -> None:
-        """Open the bus if it is new, and clock it free. Raises OSError if a line stays low."""
+        """Open the bus on first use, and send clock pulses if a chip is holding it low.
+
+        Raises OSError if a line stays low.
+        """
         self._sda, self._scl = Pin(self._gpios[0]), Pin(self._gpios[1])
         if platform == "esp32":
-            for pin in (self._sda, self._scl):  # they may have been held for a sleep
+            for pin in (self._sda, self._scl):  # a pad hold may remain from a sleep
                 pin.init(hold=False)  # type: ignore[call-arg]  # the stubs lack it
         if not self._open:
             self._join()
@@ -49,8 +56,9 @@ class Bus:
                     self._set_up(self._number)
 
     def _join(self) -> None:
-        # If SCL follows a pulse, it is a GPIO, so the program has a software bus here. The chips
-        # ignore a clock pulse that no START came before.
+        # Find out what drives the pins. If writing to SCL changes its level, the pin is in use as
+        # a GPIO, so the program has a software bus here. The test pulse is harmless, because chips
+        # ignore a clock pulse that does not follow a START.
         software = _pulse(self._scl)
         found = None if software else _controller_on(self._gpios[0])
         if self.given is not None:
@@ -59,7 +67,8 @@ class Bus:
             self.i2c = self._set_up(found)
         elif software or self._number is None:
             self._take_pins()
-            # It counts a half period in whole µs, so a higher setting would give up to 500 kHz.
+            # SoftI2C rounds its half period down to whole µs, so any setting above 250 kHz could
+            # clock the bus at up to 500 kHz.
             hz = min(self._hz, 250_000)
             self.i2c = SoftI2C(scl=self._scl, sda=self._sda, freq=hz, timeout=10_000)
         else:
@@ -100,7 +109,7 @@ class Bus:
 
 
 def _pulse(pin: Pin) -> bool:
-    """Pull a line low for a moment. Returns whether it followed, as only a GPIO's does."""
+    """Pulse a line low. Returns whether its level followed, which means that it is a GPIO."""
     try:
         pin.value(0)
         sleep_us(_HALF_CLOCK_US)
@@ -114,11 +123,14 @@ def _pulse(pin: Pin) -> bool:
 def _controller_on(sda: int) -> "int | None":
     """The number of the I²C controller that is set up with this GPIO as its SDA, if any."""
     if platform == "rp2":
-        # A pin keeps its function when its controller moves on, so ask the controller too.
+        # A pin stays in its I²C function after its controller has been given other pins, so check
+        # the controller's own SDA too.
         number = sda >> 1 & 1
         attached = "alt=I2C" in str(Pin(sda)) and "sda=%d," % sda in str(I2C(number))
         return number if attached else None
-    # GPIO_FUNCn_IN_SEL_CFG_REG names the pin of input n, and has a bit to say that it is routed.
+    # GPIO_FUNCn_IN_SEL_CFG_REG holds the number of the pin that feeds input signal n, and a bit
+    # that is set if the signal is routed through the GPIO matrix. For each MCU, the table gives
+    # the address of the first such register, that bit, and the SDA signal of each controller.
     first, routed, inputs = {
         "esp32": (0x3FF44130, 0x80, (30, 96)),
         "esp32s3": (0x60004154, 0x80, (90, 92)),

@@ -1,1 +1,1 @@
-"""One driver a chip. Each works alone, given a bus or pins."""
+"""One driver for each chip. A driver needs only a bus or pins, so it works without the rig."""

@@ -1,4 +1,7 @@
-"""A PWM pin with an LED on it: dark at a duty of 0 in either polarity, and never a flash."""
+"""A PWM pin that drives an LED directly.
+
+A duty of 0 is dark in either polarity, and starting or stopping the PWM never flashes the LED.
+"""
 
 import sys
 from time import sleep_us
@@ -8,12 +11,13 @@ from machine import PWM, Pin, mem32
 from .._mcu import mcu
 from ._pwm import PwmPin
 
-# Its PWM has no `invert`, is never steadily high, and starts at half duty or more.
+# Before MicroPython 1.26, the ESP32's PWM has no `invert`, cannot stay high for a whole period,
+# and starts at half duty or more whatever duty is requested.
 _EARLY_ESP32 = sys.platform != "rp2" and sys.implementation.version[:2] < (1, 26)
 
 
 class LedPin(PwmPin):
-    """The hardware inverts, so the kernel can write the same duty for either polarity."""
+    """An active-low pin is inverted in hardware, so the kernel's duty suits either polarity."""
 
     def __init__(self, gpio: int, hz: int, active_low: bool) -> None:
         self._gpio = gpio
@@ -21,9 +25,15 @@ class LedPin(PwmPin):
         super().__init__(Pin(gpio, Pin.OUT, value=active_low), hz)
 
     def deinit(self) -> None:
-        """Leave the pin a dark output, from a settled duty of zero."""
-        self._park()  # first: an ESP32 stops an inverted PWM at the lit level
-        if sys.platform != "rp2":  # there it would freeze the slice's other pin
+        """Leave the pin as a plain output at its dark level.
+
+        The caller must first set the duty to 0, and wait for that to take effect.
+        """
+        # Take the pin away from the PWM first, because an ESP32 stops an inverted PWM at the level
+        # that lights the LED.
+        self._park()
+        # On an rp2, stopping the PWM would also freeze the other pin of its slice.
+        if sys.platform != "rp2":
             self._close(self._pwm)
 
     def _open(self, hz: int) -> PWM:
@@ -40,14 +50,17 @@ class LedPin(PwmPin):
         except BaseException:
             self._park()
             if pwm:
-                self._close(pwm)  # or the port would never route this pin again
+                # Release the PWM, or the port would never connect a PWM to this pin again.
+                self._close(pwm)
             raise
         return pwm
 
     def _close(self, pwm: PWM) -> None:
         try:
             self._hold(True)
-            pwm.deinit()  # an early port takes the pin back for this
+            # Before 1.26 this call takes control of the pin again, so the pad is held during it
+            # and the pin is parked afterwards.
+            pwm.deinit()
         finally:
             self._park()
 
@@ -58,12 +71,18 @@ class LedPin(PwmPin):
             self._hold(False)
 
     def _hold(self, held: bool) -> None:
-        """A held pad keeps its level, whatever is routed to it."""
+        """Set or release an early ESP32's pad hold, which freezes the level on the pin.
+
+        While the pad is held, no signal that is routed to the pin reaches the LED.
+        """
         if _EARLY_ESP32:
             self.pin.init(hold=held)  # type: ignore[call-arg]  # the stubs lack it
 
 
 def _invert(gpio: int) -> None:
-    """Set GPIO_FUNCn_OUT_INV_SEL, as `invert` does. Making the pin an output clears it."""
+    """Invert the pin in the GPIO matrix, as the `invert` argument of later releases does.
+
+    This sets GPIO_FUNCn_OUT_INV_SEL. Making the pin a plain output clears that bit again.
+    """
     register = (0x3FF44530 if mcu() == "esp32" else 0x60004554) + 4 * gpio
     mem32[register] |= 0x100 if mcu() == "esp32c3" else 0x200

@@ -13,14 +13,15 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-# A new duty takes effect within a period, but the esp32 port's source warns that it may take two.
+# The time for a new duty to take effect, in µs, multiplied by the frequency. That should be one
+# period, but the esp32 port's source warns that it may be two. Both have a margin of 1 %.
 _LATCH_US_HZ = 1_010_000 if sys.platform == "rp2" else 2_020_000
 
 
 def duty_grain(hz: int) -> int:
-    """A step of `duty_u16` that this MCU's PWM can resolve: a power of two.
+    """Return a step of `duty_u16`, a power of two, that this MCU's PWM can resolve at `hz`.
 
-    Raises ValueError if it cannot make that frequency at all.
+    Raises ValueError if the PWM cannot make that frequency at all.
     """
     check_pwm(hz)
     grain = 8 if mcu() in ("esp32s3", "esp32c3") else 1  # their counters have 13 bits
@@ -54,19 +55,27 @@ class PwmPin:
         self.duty = duty
 
     def reclaim(self, duty: int) -> None:
-        """Take note of a duty that was given to `write` directly, perhaps just now."""
+        """Record a duty that the caller passed straight to `write`, bypassing `set`.
+
+        That write may have only just lowered the duty, so `settle` waits as if it had.
+        """
         self.duty = duty
         self._fell_at = ticks_us()
 
     def settle(self) -> None:
-        """Wait out a fall in duty, which the hardware takes up at the end of a period."""
+        """Wait until the last reduction in duty has reached the pin.
+
+        The hardware applies a new duty only at the end of a period.
+        """
         wait_until(ticks_add(self._fell_at, self.latch_us), self.latch_us)
 
     def freq(self, hz: int) -> None:
-        """Retune, from a settled duty of zero."""
+        """Change the frequency. The caller must first set the duty to 0 and call `settle`."""
         self.grain = duty_grain(hz)
         if sys.platform != "rp2" and sys.implementation.version[:2] >= (1, 26):
-            self._pwm.deinit()  # there freq() never frees a timer that two pins shared
+            # On an ESP32 from 1.26, `PWM.freq` never frees a timer that two pins have shared.
+            # Closing the PWM and opening it again avoids that leak.
+            self._pwm.deinit()
             self._pwm = self._open(hz)
             self.write = self._pwm.duty_u16
         else:
@@ -75,9 +84,13 @@ class PwmPin:
 
     def deinit(self) -> None:
         self.set(0)
-        self.settle()  # or the next user of an rp2 slice would start at the old duty
-        self.write = _ignore  # Ctrl-C may strike before its owner has let go of it
-        if sys.platform != "rp2":  # there it would freeze the slice's other pin
+        # Let the 0 take effect, or the next user of an rp2 slice would start at the old duty.
+        self.settle()
+        # Ctrl-C may interrupt the owner before it drops this object, so a later write has to be
+        # harmless.
+        self.write = _ignore
+        # On an rp2, stopping the PWM would also freeze the other pin of its slice.
+        if sys.platform != "rp2":
             self._pwm.deinit()
         self.pin.init(Pin.OUT, value=0)
 

@@ -20,7 +20,11 @@ if TYPE_CHECKING:
 
 
 class FAN5617:
-    """Starts dark, with EN low: words alone switch the chip, and a brown-out ends dark."""
+    """The chip starts dark, with EN low.
+
+    TinyWire words can switch the chip on and off without EN. Keeping EN low means that the chip
+    comes back dark after a brown-out, and not at full current.
+    """
 
     def __init__(self, wire: "TinyWire", en: "Pin | None" = None) -> None:
         self._wire = wire
@@ -29,7 +33,8 @@ class FAN5617:
         self._gated = False  # a falling EN has switched the chip off
         if en:
             en.init(en.OUT, value=0)
-        wire.send(0)  # the register powers up at 31
+        # The chip's register powers up at 31, which is full current.
+        wire.send(0)
 
     def set_code(self, code: int) -> None:
         """Set (code + 1) / 32 of full scale. 0 is off, and any other code lights the LEDs."""
@@ -40,14 +45,17 @@ class FAN5617:
             self._gated = False
 
     def enable(self, on: bool = True) -> None:
-        """Light the LEDs at the last code by EN, or darken them."""
+        """Use the EN pin to light the LEDs at the last code, or to switch them off."""
         en = self._en
         if not en:
             raise ValueError("enable needs the EN pin; use set_code")
         if on or not self._gated:
-            self._wire.send(self._code)  # after a brown-out, EN would light them at 31
+            # Send the code again first. A brown-out resets it to 31, and raising EN would then
+            # light the LEDs at full current.
+            self._wire.send(self._code)
             self._wire.flush()
-            en.value(1)  # only a falling edge switches the chip off
+            # Raise EN even to switch off, because the chip switches off only on a falling edge.
+            en.value(1)
             en.value(on)
             self._gated = not on
 

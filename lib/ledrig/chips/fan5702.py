@@ -23,7 +23,8 @@ if TYPE_CHECKING:
 
     from .._support import Ticks
 
-# Registers by their place in _ADDRESSES, which CH3 to CH6 follow at their LED's number.
+# Registers are identified by their index in _ADDRESSES. CH3 to CH6 need no names, because the
+# index of each is its LED's number.
 _GENERAL = const(0)
 _CONFIG = const(1)
 _CHA = const(2)
@@ -38,7 +39,9 @@ _RS = const(0x03)
 _VENDOR = const(0xC0)
 
 _START_US = const(2000)
-_WALK_US = const(135)  # 0.1 ms a code, on an oscillator that may run 25 % slow
+# Group A never jumps to a new code. It steps through every code in between, which this driver
+# calls a walk. At the fastest rate a step takes 0.1 ms, and the oscillator may run 25 % slow.
+_WALK_US = const(135)
 _LONGEST_WALK_US = const(63 * _WALK_US)
 
 
@@ -65,7 +68,9 @@ class FAN5702:
         self._pwm: PwmPin | None = None
         self._arrival: Ticks = 0
         self._left_at = 63  # the highest code at which group A may have been disabled
-        self._gates = False  # a low EN can hide group A while I²C goes on
+        # True if the chip still answers on I²C while EN is low in PWM mode. Only then can the
+        # driver use EN to keep group A dark during a walk.
+        self._gates = False
         self._frame = bytearray(2)
         self._byte = bytearray(1)
         self._registers = bytearray(7)
@@ -75,7 +80,7 @@ class FAN5702:
     def set_code(self, led: int, code: int, step_ms: int = 0) -> None:
         """Set the brightness of this LED's channel, 0 to 63. Code 0 is dim, not dark.
 
-        Group A can ramp there at `step_ms` of 25, 50 or 100 a code.
+        Group A can ramp to the new code, taking a `step_ms` of 25, 50 or 100 for each step.
         """
         check("code", code, 0, 63)
         register = self._channel(led)
@@ -110,7 +115,10 @@ class FAN5702:
         pwm.set(duty_u16)
 
     def set_pwm_hz(self, hz: "int | None") -> None:
-        """Start, retune or end the PWM. Group A goes dark, and the duty to 0."""
+        """Start the PWM, change its frequency, or end it if `hz` is None.
+
+        Group A goes dark, and the duty is set to 0.
+        """
         self._check_hz(hz)
         if hz and not self._gates:
             raise OSError(
@@ -161,12 +169,14 @@ class FAN5702:
         raise absent("FAN5702", self._address)
 
     def verify(self) -> None:
-        """Raise OSError unless the chip holds what it was told. `wake` mends that."""
+        """Raise OSError if the chip has lost its settings. Call `wake` to recover from that."""
         for register in range(7):
-            # A grouped LED's register may read as its leader's.
+            # Skip the register of a grouped LED, which may read back as that of the first LED in
+            # its group.
             if register < _CHA or self._channels[register] == register != _CHA:
                 self._expect(register)
-        # Group A may read as the code that it is walking through, so write that one instead.
+        # During a walk, group A's register may read back as an intermediate code. It cannot be
+        # compared, so write it again instead.
         if not self._registers[_CONFIG] & _RS:
             self._write(_CHA, self._registers[_CHA])
 
@@ -174,7 +184,8 @@ class FAN5702:
         """Bring the chip up from any state, dark, with the same grouping and scale."""
         registers = self._registers
         registers[_GENERAL] &= _FS
-        # A chip left in PWM mode may be lit, and a steady EN would be full duty.
+        # The chip may still be lit and in PWM mode, for example after an MCU reset. Holding EN
+        # high would then flash group A at full duty, so try to disable the LEDs first.
         self._darken(self._i2c, self._address)
         self._drive_en(1)
         sleep_us(_START_US)
@@ -198,10 +209,12 @@ class FAN5702:
         """Switch the chip off until `wake`, and leave EN a low output."""
         general = self._registers[_GENERAL]
         try:
-            self._update(_GENERAL, general & ~_EN)  # dark first: a steady EN is full duty
+            # Disable the LEDs first, because in PWM mode a steady high on EN is full duty.
+            self._update(_GENERAL, general & ~_EN)
             if general & _PWM:
                 self._drive_en(1)
-                self._write(_GENERAL, general & _FS)  # with the bit set, EN cannot disable
+                # Clear the PWM bit. While it is set, a low EN does not shut the chip down.
+                self._write(_GENERAL, general & _FS)
         finally:
             self._drive_en(0)
 
@@ -209,16 +222,24 @@ class FAN5702:
 
     @staticmethod
     def _min_duty(hz: int) -> int:
-        return hz * 984 // 1000 + 8 + hz // 600  # 15 µs, and what a coarse PWM may cut off
+        # The duty of a 15 µs pulse, plus a margin for what a low-resolution PWM may round off.
+        return hz * 984 // 1000 + 8 + hz // 600
 
     @staticmethod
     def _darken(i2c: "I2C | SoftI2C", address: int) -> bool:
-        """Returns whether it answered, which it need not while EN is low."""
+        """Try to disable every LED, and return whether the chip answered.
+
+        No answer is not an error, because the chip may be silent while EN is low.
+        """
         frame = bytearray((0x10, _PWM))
         return sent(i2c, address, frame) or sent(i2c, address, frame)
 
     def _answers_while_low(self) -> bool:
-        """The datasheet does not say that it does in PWM mode. Two tries rule a glitch out."""
+        """Test whether the chip answers on I²C while EN is low in PWM mode.
+
+        The datasheet does not promise that it does. The test is tried twice, so that one glitch on
+        the bus is not mistaken for a silent chip.
+        """
         for _ in range(2 if self._en else 0):
             self._write(_GENERAL, self._registers[_GENERAL] | _PWM)
             self._drive_en(0)
@@ -229,7 +250,12 @@ class FAN5702:
         return False
 
     def _enable_group_a(self, general: int) -> None:
-        """It may walk only while it is enabled, so the way down to its code is hidden by EN."""
+        """Enable group A, if possible without showing a code higher than the one that is set.
+
+        The chip may walk only while the group is enabled. The group would then light at the code
+        at which it was disabled, and walk down from there. To hide that flash, EN is held low
+        until the walk is over.
+        """
         fall = self._left_at - (self._registers[_CHA] & 63)
         pwm = self._pwm
         if fall <= 0 or not self._gates or self._registers[_CONFIG] & _RS:
@@ -243,7 +269,9 @@ class FAN5702:
             sleep_us(max(fall * _WALK_US, self._walk_left_us()))
             pwm.set(duty)
         else:
-            self.verify()  # while a brown-out still shows
+            # Check for a brown-out now. The next write makes GENERAL match the driver's copy
+            # again, so the check in `_set_general` would miss it.
+            self.verify()
             self._set_general(self._registers[_GENERAL] | _PWM)
             self._drive_en(0)
             self._set_general(general | _PWM)
@@ -257,7 +285,9 @@ class FAN5702:
             self._set_general(general)
             walking = self._registers[_CONFIG] & _RS or self._walk_left_us()
             self._left_at = 63 if walking else code
-        else:  # nothing could hide a later walk down, so it is left at the bottom
+        else:
+            # EN cannot hide a walk down when the group is next enabled. So walk down to code 0
+            # before disabling it: from there, any later walk can only go up.
             self._walk(0, 0)
             self._settle()
             self._set_general(general)
@@ -293,7 +323,9 @@ class FAN5702:
             self._update(_CONFIG, config & ~_RS | rate)
         self._update(_CHA, _VENDOR | code)
         if not rate:
-            self._update(_CONFIG, config & ~_RS)  # last, or it would race to a ramp's end
+            # Select the fastest rate only after writing the new code. Otherwise a ramp that is
+            # still running would rush to its old target.
+            self._update(_CONFIG, config & ~_RS)
             if fall > 0:
                 wait = min(fall * _WALK_US + self._walk_left_us(), _LONGEST_WALK_US)
                 self._arrival = ticks_add(ticks_us(), wait)
@@ -317,7 +349,8 @@ class FAN5702:
 
     def _scale_bits(self, ma: int) -> int:
         scales = (20, 30, 15, 8)
-        # 00 may select the current that the part was ordered with, so it is 20 mA only there.
+        # The bits 00 may select the current that the part was ordered with, and not always 20 mA.
+        # So 20 mA is allowed only on a 20 mA part.
         if ma not in scales or self._part_ma not in scales or ma == 20 != self._part_ma:
             raise ValueError(
                 "%r mA on a %r mA part: use 8, 15 or 30, or 20 on a 20 mA part"
@@ -335,7 +368,9 @@ class FAN5702:
     def _set_general(self, value: int) -> None:
         general = self._registers[_GENERAL]
         if value != general:
-            # After an unseen brown-out, this write would light channels at code 63.
+            # A brown-out resets every code to 63, so after an unnoticed one this write would light
+            # channels at full scale. Reading GENERAL is enough to detect it, unless GENERAL should
+            # be 0, which is also its reset value. Then the other registers are checked too.
             if value & _EN and general:
                 self._expect(_GENERAL)
             elif value & _EN:

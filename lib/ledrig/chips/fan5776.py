@@ -18,8 +18,8 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from machine import Pin
 
-_MIN_DUTY = const(264)  # 0.4 %, also where a 13-bit PWM cuts off the low bits
-_SHUTDOWN_MS = const(45)  # 30 ms, for which the datasheet gives no tolerance
+_MIN_DUTY = const(264)  # at least 0.4 %, even after a 13-bit PWM drops the low bits
+_SHUTDOWN_MS = const(45)  # the datasheet's 30 ms has no stated tolerance, so add a margin
 
 
 class FAN5776:
@@ -45,12 +45,12 @@ class FAN5776:
             pin.set(duty_u16)
 
     def set_pwm_hz(self, hz: int) -> None:
-        """Retune both groups. They pass through dark and keep their duties."""
+        """Change the frequency of both groups. They go dark briefly, and keep their duties."""
         check("pwm_hz", hz, 100, 800)
         self._pause(hz)
 
     def rearm(self) -> None:
-        """Restart the chip, which takes back a string that it disabled as open or shorted."""
+        """Restart the chip, so that it retries any string that it disabled as open or shorted."""
         self._pause(0)
 
     def shutdown(self) -> None:

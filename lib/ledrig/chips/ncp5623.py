@@ -38,13 +38,15 @@ class NCP5623:
         check("address", address, 0x08, 0x77)
         self._i2c = i2c
         self._address = address
-        self._top_step = 31 if rset >= 48_000 else 29  # below 48 kΩ, step 30 passes 30 mA
+        self._top_step = 31 if rset >= 48_000 else 29  # below 48 kΩ, step 30 exceeds 30 mA
         self._done_at: Ticks | None = None
-        self._rose = False  # the chip may be a step above its register
+        # True after an upward ramp, which may leave the chip one step above its target.
+        self._rose = False
         self._frame = bytearray(1)
         self._registers = bytearray(8)
         self.shutdown()
-        # Dimming from before an MCU reset may be running on, so the shortest takes its place.
+        # A ramp (gradual dimming) that began before an MCU reset may still be running. Replace it
+        # with the shortest possible ramp, while the LEDs are dark, and wait for that to end.
         self._write(_ILED, 2)
         self.dim(0, 8)
         sleep_ms(self.busy_ms())
@@ -53,7 +55,8 @@ class NCP5623:
     def set(self, step: int, pwm: "Sequence[int]") -> None:
         """Set the shared current step and the three PWMs, each 0 to 31.
 
-        No LED is brighter on the way than both before and after.
+        The writes are ordered so that no LED overshoots: during the change, none is brighter than
+        the higher of its old and new settings.
         """
         check("step", step, 0, self._top_step)
         if len(pwm) != 3:
@@ -72,9 +75,10 @@ class NCP5623:
             self._write(_ILED + led, pwm)
 
     def dim(self, step: int, step_ms: int) -> int:
-        """Let the chip move to a step at 8, 16 ... 248 ms each. Returns the nominal time.
+        """Start the chip's own ramp to a current step, and return its nominal time in ms.
 
-        Going up it may end one step higher, until the next `set` or `refresh`.
+        Each step takes `step_ms`, which is 8, 16 ... 248. An upward ramp may end one step above
+        its target, until the next `set` or `refresh`.
         """
         check("step", step, 0, self._top_step)
         check("step_ms", step_ms, 8, 248)
@@ -83,10 +87,12 @@ class NCP5623:
         self._refuse_while_dimming()
         registers = self._registers
         step = min(step, 30)
-        # Say where the count starts: after an unseen brown-out it is 0, and 31 counts as 30.
+        # Write the starting step again, because an unnoticed brown-out would have reset it to 0.
+        # Step 31 gives the same current as 30, so it is written as 30.
         self._write(_ILED, min(registers[_ILED], 30))
         rises = step > registers[_ILED]
-        target = step - (rises and step == self._top_step)  # one more would pass 30 mA
+        # Aim one below the top step, because an overshoot from there would exceed 30 mA.
+        target = step - (rises and step == self._top_step)
         distance = abs(target - registers[_ILED])
         if distance < 2:  # a single step would wrap through full brightness
             if step != registers[_ILED]:
@@ -98,7 +104,9 @@ class NCP5623:
         wait_ms = self._longest_ms(distance + rises, step_ms)
         try:
             self._write(_GRAD, step_ms // 8)
-        finally:  # a trigger whose ACK was lost runs all the same
+        finally:
+            # Record the end time even if the write fails. If only the ACK was lost, the ramp is
+            # running.
             self._done_at = ticks_add(ticks_ms(), wait_ms)
         return distance * step_ms
 
@@ -112,7 +120,7 @@ class NCP5623:
         return 0
 
     def refresh(self) -> None:
-        """Write every register again, which mends a brown-out without a flicker."""
+        """Write every register again, which restores them after a brown-out without flicker."""
         if not self.busy_ms():
             self._write(_ILED, self._registers[_ILED])
         for register in range(_PWM1, _PWM1 + 3):
@@ -121,7 +129,7 @@ class NCP5623:
     def wake(self) -> None:
         """Bring the chip up from any state, dark."""
         self.shutdown()
-        self.refresh()  # the datasheet does not say what a shutdown keeps
+        self.refresh()  # the datasheet does not say which registers survive a shutdown
 
     def shutdown(self) -> None:
         """Switch the chip off until `wake`. During gradual dimming it only goes dark."""
@@ -135,7 +143,10 @@ class NCP5623:
 
     @staticmethod
     def _longest_ms(steps: int, step_ms: int) -> int:
-        """The chip has no busy flag, and its clock may be 20 % slow."""
+        """Return the longest that a ramp can take.
+
+        The chip has no busy flag to poll, and its clock may run 20 % slow.
+        """
         return steps * step_ms * 5 // 4 + 2
 
     def _set(self, step: int, pwm: "Sequence[int]") -> None:

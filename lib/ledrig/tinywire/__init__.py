@@ -42,9 +42,10 @@ def _sender_class(backend: str) -> "type[_Backend]":
 
 
 class TinyWire:
-    """Drives the pin high from the first instant, and keeps the rest between words.
+    """Drives the pin high from the start, and keeps the idle time required between words.
 
-    `backend` is "pio" (rp2), "rmt" (esp32) or "viper"; by default the port's hardware.
+    `backend` is "pio" (rp2), "rmt" (esp32) or "viper". The default is the port's hardware backend,
+    PIO or RMT.
     """
 
     def __init__(self, pin: "Pin", backend: "str | None" = None) -> None:
@@ -70,7 +71,10 @@ class TinyWire:
             self._sender.flush()
 
     def deinit(self) -> None:
-        """Free the hardware. The pin stays a high output: the chip may pull it to 5.5 V."""
+        """Free the hardware, and leave the pin as an output driven high.
+
+        The pin must not float, because the chip pulls it up to its own supply, which may be 5.5 V.
+        """
         if self._sender:
             self.flush()
             self._sender.deinit()

@@ -18,13 +18,14 @@ _HZ = const(7_600_000)
 _FRAME_US = const(18)
 
 
-# A bit is 5 cycles low, 13 at its own level and 5 high: 0.66 µs phases, 22 % or 78 % high.
+# Each bit is low for 5 cycles, at the bit's value for 13, and high for 5. So the shortest phase is
+# 0.66 µs, and the line is high for 22 % of a 0 and 78 % of a 1.
 @rp2.asm_pio(
     set_init=rp2.PIO.OUT_HIGH, out_init=rp2.PIO.OUT_HIGH, out_shiftdir=rp2.PIO.SHIFT_RIGHT
 )
 def _program() -> None:
     set(x, 23)[9]
-    label("rest")  # 103 µs in all, and before the first word too
+    label("rest")  # the line idles high for 103 µs before every word, including the first
     jmp(x_dec, "rest")[31]
     set(x, 4)
     pull()
@@ -40,7 +41,8 @@ def _program() -> None:
 class _Sender:
     def __init__(self, pin: Pin) -> None:
         self._pin = pin
-        # Other code tends to take 0, and Wi-Fi 4 or 8. The third block works from 1.26.
+        # Try state machines 0, 4 and 8 last or not at all: other code tends to use 0, and Wi-Fi
+        # takes 4 or 8. The RP2350's third PIO block works only from MicroPython 1.26.
         third_block = (11, 10, 9) if sys.implementation.version[:2] >= (1, 26) else ()
         for number in (3, 2, 1, 7, 6, 5) + third_block + (0, 4):
             try:
@@ -49,7 +51,9 @@ class _Sender:
                     self._start()
                     return
             except (ValueError, OSError):
-                pass  # not on this chip, claimed by Wi-Fi, or no room in its block
+                # This MCU has no such state machine, Wi-Fi has claimed it, or its block has no
+                # room for the program.
+                pass
         raise OSError(16, "no PIO state machine is free for TinyWire; use backend viper")
 
     def send(self, word: int) -> None:

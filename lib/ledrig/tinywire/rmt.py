@@ -1,4 +1,4 @@
-"""TinyWire on an ESP32's RMT: a 21 µs frame, with the rest as its last pulse."""
+"""TinyWire on an ESP32's RMT: a 21 µs frame, whose last pulse is the idle time between words."""
 
 from esp32 import RMT
 from machine import Pin
@@ -12,11 +12,16 @@ _LONG = const(32)
 _REST = const(1050)
 
 _taken: "list[int]" = []
-_stuck: "list[RMT]" = []  # kept from the collector, whose finaliser may wait for the train too
+# Channels that did not finish sending. They are kept here so that they are not garbage collected,
+# because the finaliser may also wait for the transmission to end.
+_stuck: "list[RMT]" = []
 
 
 def _refuse_while_stuck() -> None:
-    """The port's next write would wait for ever for a train that has not ended."""
+    """Raise OSError if any channel has still not finished a transmission that timed out.
+
+    The port's next write would wait for ever for that transmission to end.
+    """
     while _stuck:
         if not _stuck[-1].wait_done():
             raise OSError(116, "the RMT does not finish sending; use backend viper")
@@ -25,9 +30,11 @@ def _refuse_while_stuck() -> None:
 
 class _Sender:
     def __init__(self, pin: Pin) -> None:
-        _refuse_while_stuck()  # or each retry would use up a channel
+        # Check before opening a channel. Otherwise every retry would use up another one.
+        _refuse_while_stuck()
         self._pulses = [_SHORT] * 11 + [_REST]
-        # To 1.26 the channel is ours to choose, and the last one is machine.bitstream's.
+        # Up to MicroPython 1.26 the caller chooses the channel. Count down from the last but one,
+        # because the last is reserved for machine.bitstream.
         for channel in range({"esp32": 6, "esp32s3": 2}.get(mcu(), 0), -1, -1):
             if channel in _taken:
                 continue
@@ -38,7 +45,9 @@ class _Sender:
                 continue
             self._channel = channel
             _taken.append(channel)
-            self._rmt.write_pulses((_REST, _REST), (True, True))  # from 1.27 the pin starts low
+            # From 1.27 the pin stays low until the first write. Raise it, and let it idle before
+            # the first word.
+            self._rmt.write_pulses((_REST, _REST), (True, True))
             return
         raise OSError(16, "no RMT channel is free for TinyWire; use backend viper")
 
@@ -48,13 +57,15 @@ class _Sender:
             pulses[low] = _SHORT if word & 1 else _LONG
             pulses[low + 1] = _LONG if word & 1 else _SHORT
             word >>= 1
-        self.flush()  # to 1.26, a write replaces the buffer that is being sent
+        # Wait for the previous word. Up to 1.26, a write overwrites the buffer that is being sent.
+        self.flush()
         self._rmt.write_pulses(pulses, False)
 
     def flush(self) -> None:
         if _stuck:
             _refuse_while_stuck()
-        if not self._rmt.wait_done(timeout=20):  # less may round down to no RTOS tick at all
+        # A shorter timeout may be rounded down to zero RTOS ticks.
+        if not self._rmt.wait_done(timeout=20):
             _stuck.append(self._rmt)
             _refuse_while_stuck()
 

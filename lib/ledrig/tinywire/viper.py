@@ -21,14 +21,16 @@ _MASK = const(2)
 _WRITES = const(3)
 
 _SHORT_NS = const(800)
-_RATIO = const(6)  # of a long phase to a short one; the datasheet asks for 3
-_FEWEST_WRITES = const(4)  # with fewer, the code between phases would spoil the ratio
+_RATIO = const(6)  # a long phase is this many short ones; the datasheet requires 3 or more
+# The fewest register writes in a short phase. With fewer, the time spent in the code between
+# phases would distort the ratio.
+_FEWEST_WRITES = const(4)
 _REST_US = const(101)
 
 
 @micropython.viper
 def _frame(settings: object, word: int) -> int:
-    """Each phase lasts as long as its writes to a GPIO register."""
+    """Send one frame. Each phase is timed by repeating the GPIO write that sets its level."""
     values = ptr32(settings)
     high = ptr32(values[_SET])
     low = ptr32(values[_CLEAR])
@@ -53,7 +55,11 @@ def _frame(settings: object, word: int) -> int:
 
 @micropython.native
 def _frame_us(settings: object) -> int:
-    """Interrupts would make the CPU seem slow, and the phases would then come out too short."""
+    """Time one frame with interrupts off.
+
+    An interrupt would make the CPU seem slower than it is, and the calibrated phases would then be
+    too short.
+    """
     state = disable_irq()
     start = ticks_us()
     _frame(settings, 0)
@@ -77,11 +83,12 @@ def _registers(chip: str, gpio: int) -> "tuple[int, int]":
 
 class _Sender:
     def __init__(self, pin: Pin) -> None:
-        # A Pin gives away its number only in print: "Pin(GPIO6, ...)" or "Pin(6)".
+        # A Pin has no getter for its number, so parse its printed form: "Pin(GPIO6, ...)" or
+        # "Pin(6)".
         gpio = int(str(pin).replace(")", ",").split(",")[0].strip("Pin(GIO"))
         high, low = _registers(mcu(), gpio)
         self._settings = array("I", (high, low, 1 << (gpio & 31), 0))
-        self._dry = array("I", (high, low, 0, 1))  # for a frame that moves no pin
+        self._dry = array("I", (high, low, 0, 1))  # a mask of 0, so its frames change no pin
         self._calibrate()
         self._sent_at = ticks_us()
 
@@ -96,7 +103,8 @@ class _Sender:
         # Frozen code runs from the flash, and a cache miss would stretch a phase. The dry frame
         # brings all of the code into the cache.
         _frame(self._dry, 0)
-        _frame(settings, word)  # native code takes no Ctrl-C, so interrupts always come back
+        # Ctrl-C cannot interrupt native code, so `enable_irq` below is always reached.
+        _frame(settings, word)
         self._sent_at = ticks_us()
         enable_irq(state)
 
@@ -106,7 +114,10 @@ class _Sender:
     deinit = flush
 
     def _calibrate(self) -> None:
-        extra = 32 * (5 * (_RATIO + 1) + 1)  # the writes that 32 more a short phase add
+        # Time one write by comparing frames with 33 writes and 1 write in a short phase, which
+        # cancels the fixed overhead. A frame is five bits of _RATIO + 1 short phases each, and a
+        # stop pulse of one, so the longer frame has this many more writes.
+        extra = 32 * (5 * (_RATIO + 1) + 1)
         write_ns = (self._dry_run_us(33) - self._dry_run_us(1)) * 1000 // extra
         writes = max(_FEWEST_WRITES, _SHORT_NS // max(1, write_ns) + 1)
         if writes * _RATIO * write_ns > 30_000:
@@ -115,7 +126,10 @@ class _Sender:
         self._cpu_hz = freq()
 
     def _dry_run_us(self, writes: int) -> int:
-        """Time a frame that moves no pin. A cache miss can only lengthen it: take the best."""
+        """Time a frame that changes no pin.
+
+        A flash cache miss can only make a run longer, so the shortest of several runs is used.
+        """
         settings = array("I", self._dry)
         settings[_WRITES] = writes
         best = 1_000_000

@@ -1,4 +1,4 @@
-"""Measures the firmware on the emulated Pico, through its public names alone."""
+"""Measures the firmware on the emulated Pico, using only its public API."""
 
 from .boards import large_board
 

@@ -10,8 +10,9 @@ BoardFile = dict[str, Any]
 PICO_LIGHTS = 7
 MOST_LIGHTS = 64
 
-# All are below the least that the measured work asks for. The FAN5617 gets no budget of its
-# own: it has one light, which a budget that bites would hold still.
+# Each budget is below the lowest current that the measured work requests, so it is always
+# limiting. The FAN5617 gets no budget of its own: it has only one light, and a budget that limits
+# that light would stop it from changing.
 _BOARD_MA = 100
 _CHIP_MA = {"rgb": 12, "panel": 30, "boost": 20}
 _ADDED_LIGHT_MA = 4
@@ -24,7 +25,11 @@ class Budget(Enum):
 
 
 def board_file(budget: Budget, lights: int = PICO_LIGHTS) -> BoardFile:
-    """The Pico's seven lights, and any more on FAN5702s behind address translators."""
+    """Return the Pico example board, with extra lights if more than its seven are wanted.
+
+    The extra lights are on further FAN5702s, each at its own address as if behind an I²C address
+    translator.
+    """
     board: BoardFile = json.loads((BOARDS / "pico.json").read_bytes())
     chip_ma = dict(_CHIP_MA)
     for number in range(lights - PICO_LIGHTS):
@@ -51,7 +56,7 @@ def large_board() -> BoardFile:
 
 
 def budgets(board: BoardFile) -> list[tuple[str, float, list[str]]]:
-    """Each budget that the file sets: whose it is, its mA, and the lights under it."""
+    """Return the owner, the limit in mA and the lights of each budget that the file sets."""
     lights = board["lights"]
     found = [("the board", board["budget_ma"], list(lights))] if "budget_ma" in board else []
     for name, chip in board["chips"].items():

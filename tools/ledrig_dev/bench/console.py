@@ -9,7 +9,7 @@ PROMPT = b"ledrig> "
 
 
 def command(pico: Pico, *lines: str) -> bytes:
-    """Returns the last line's reply."""
+    """Send each line and wait for its reply. Returns the last reply."""
     reply = b""
     for line in lines:
         pico.write(line.encode() + b"\r")

@@ -1,7 +1,8 @@
-"""Compiles the emulator for this very Python, which makes it several times faster.
+"""Recompiles the emulator for the running Python version, which makes it several times faster.
 
-Its wheel is built for every Python at once, which costs lookups by name at each instruction.
-The wheel holds its C files too, so the code and its cycle counts are the same.
+The emulator's wheel is built to work with every Python version, which costs lookups by name at
+each emulated instruction. The wheel also contains its C sources, so the recompiled emulator runs
+the same code and counts the same cycles.
 """
 
 import os
@@ -16,12 +17,15 @@ from pathlib import Path
 
 import rp2040py
 
-_SUFFIX = sysconfig.get_config_var("EXT_SUFFIX")  # Python tries this one before the wheel's
+_SUFFIX = sysconfig.get_config_var("EXT_SUFFIX")  # imported in preference to the wheel's suffix
 _OPTIONS = "-O2", "-shared", "-fPIC", "-fwrapv", "-DNDEBUG", "-I", sysconfig.get_path("include")
 
 
 def prefer_fast_build() -> None:
-    """For processes that are spawned from now on. The build is kept in the environment."""
+    """Make processes that are spawned from now on import the recompiled emulator.
+
+    It is compiled on first use, and cached in the Python environment's folder.
+    """
     folder = Path(sys.prefix, f"rp2040py-{version('rp2040py')}-{sys.implementation.cache_tag}")
     if not folder.exists():
         print("Compiling the emulator for speed, which takes a minute once ...", file=sys.stderr)

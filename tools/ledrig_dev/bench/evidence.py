@@ -12,13 +12,14 @@ from .boards import BoardFile, budgets
 Sample = dict[str, list[float]]  # the mA in each LED of each light
 
 _SAMPLE_MS = 20
-# A sample may fall between the two bus frames of one change, or before a PWM's period ends.
+# The share of the samples that must pass a check. A few may fail harmlessly, because a sample can
+# fall between the two bus frames of one change, or before a PWM's period has ended.
 _SHARE = 0.9
 _TOLERANCE = 1.02
 
 
 class BenchError(Exception):
-    """A figure would not be what its row says."""
+    """The run did not do what its table row describes, so the figure would be misleading."""
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,10 @@ def sample(pico: Pico) -> Sample:
 
 @contextmanager
 def sampling(pico: Pico) -> Iterator[dict[int, Sample]]:
-    """Yields samples by their time in ns. Taking one costs the Pico no cycle."""
+    """Sample the currents periodically during the block, into a dict keyed by time in ns.
+
+    Sampling uses none of the Pico's cycles, so it does not affect the measurement.
+    """
     samples: dict[int, Sample] = {}
 
     def take() -> None:
@@ -67,7 +71,11 @@ def check_lit(samples: list[Sample]) -> None:
 
 
 def check_bites(held: Currents, free: Currents) -> None:
-    """Each budget held its lights, and the same work passed it when it was not there."""
+    """Check that each budget really limited its lights.
+
+    `free` is the work run without budgets, and must exceed each limit. `held` is the same work
+    with the budgets, and must draw between half of each limit and the limit itself.
+    """
     for owner, ma, lights in budgets(held.board):
         asked, drawn = free.totals(lights), held.totals(lights)
         if not _mostly([total > ma * _TOLERANCE for total in asked]):

@@ -12,7 +12,9 @@ from .evidence import Currents
 class Figure:
     what: str
     text: str
-    currents: Currents | None = None  # during the work, if a budget has to bite in it
+    # The currents sampled during the work. Set only if the runner must check that the budgets were
+    # limiting them.
+    currents: Currents | None = None
 
 
 def kb(size: int) -> str:

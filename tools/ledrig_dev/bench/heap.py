@@ -1,4 +1,4 @@
-"""The heap that the running firmware holds, and that other libraries and the drivers hold."""
+"""Measures the heap used by the running firmware, by the drivers and by other libraries."""
 
 import json
 from collections.abc import Iterator
@@ -15,7 +15,7 @@ _PROBE_GPIO = 22
 
 
 class _Probe:
-    """Reads the heap through an interrupt, so that the stock main.py runs on as it would."""
+    """Reads the heap's use from a pin interrupt, so that the stock main.py can run unchanged."""
 
     def __init__(
         self, lab: Lab, board: BoardFile | None, files: Files, frozen: bool = False
@@ -89,7 +89,7 @@ def _importing(lab: Lab, module: str, files: Files) -> str:
 
 
 def _in_use(probe: _Probe, board: BoardFile, what: str) -> Figure:
-    """With an effect running on every light."""
+    """Measure the heap while an effect runs on every light."""
     command(probe.pico, *EFFECTS)
     samples = []
     for _ in range(2):

@@ -24,7 +24,7 @@ class Lab:
     peers: Path
 
     def boot(self, board: BoardFile | None, files: Files, frozen: bool = False) -> Pico:
-        """Returns as soon as USB is up, which is long before main.py is ready."""
+        """Start a Pico with these files. Returns once USB is up, long before main.py is ready."""
         image = self.frozen_image if frozen and self.frozen_image else self.image
         with tempfile.TemporaryDirectory() as folder:
             write_tree(files, Path(folder))
@@ -33,7 +33,7 @@ class Lab:
         return pico
 
     def repl(self, board: BoardFile | None, extra: Files) -> Pico:
-        """At the REPL, with the board's files but no main.py."""
+        """Start a Pico with the board's files but no main.py, so that it stops at the REPL."""
         files = (deployed(board) if board else {}) | extra
         files.pop("main.py", None)
         pico = self.boot(board, files)
@@ -45,7 +45,10 @@ class Lab:
         return pico
 
     def peer(self, name: str) -> Files:
-        """Another library, and the script `with_<name>` that lights one LED by it."""
+        """Return the files of another library, and the script `with_<name>` that uses it.
+
+        The script lights one LED with that library.
+        """
         sources = (self.peers / name).glob("*.py")
         files = {f"lib/{name}/{path.stem}.mpy": _compiled(path) for path in sources}
         return files | script(f"with_{name}")

@@ -1,4 +1,4 @@
-"""The lines that stand for the use of every command, on the four-chip board."""
+"""Shell lines that together use every command, on the four-chip board."""
 
 EVERYDAY = (
     "set all 80",
@@ -11,7 +11,8 @@ EVERYDAY = (
     "breathe torch 100 3s",
     "get",
 )
-# Every other command of `help`, and the other forms of line. A new command needs a line here.
+# The remaining commands that `help` lists, and the other kinds of input (tab completion and JSON).
+# When you add a command to the shell, add a line for it here.
 SELDOM = (
     "set torch 15mA",
     "ramp lcd 100 1s",

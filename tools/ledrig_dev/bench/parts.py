@@ -1,4 +1,4 @@
-"""The parts that can be asked for, each a list of jobs that need not wait for each other."""
+"""The benchmark's parts, as named on the command line. A part's jobs can run in parallel."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""Runs jobs on all cores, checks that each budget bit, and prints the tables."""
+"""Runs jobs on all cores, checks that each budget limited its lights, and prints the tables."""
 
 import os
 import sys
@@ -15,13 +15,14 @@ from .figures import Figure, table
 from .lab import Lab
 from .parts import PARTS
 
-Result = tuple[list[Figure], str | None]  # the figures, and what cut them short
+Result = tuple[list[Figure], str | None]  # the figures, and the error that ended the job, if any
 
 
 def run(lab: Lab, names: list[str]) -> list[str]:
-    """Returns what went wrong. A figure that failed its check is not printed."""
+    """Run the named parts, and return their errors. A figure that fails its check is left out."""
     prefer_fast_build()
-    # At least one worker a budget, or on two cores a part's third job would run alone.
+    # Some jobs run once for each of the three budgets. Start at least that many workers, or on two
+    # cores the third job would run alone after the first two, leaving a core idle.
     workers = max(os.cpu_count() or 1, len(Budget))
     with ProcessPoolExecutor(workers, get_context("spawn")) as pool:
         by_budget = [
@@ -48,7 +49,8 @@ def _work(name: str, job: Callable[[], Iterator[Figure]]) -> Result:
     try:
         for figure in job():
             figures.append(figure)
-    except (BenchError, RuntimeError, TimeoutError) as error:  # the last two are the Pico's
+    except (BenchError, RuntimeError, TimeoutError) as error:
+        # The emulated Pico raises RuntimeError and TimeoutError.
         problem = f"{name}: {error}"
     print(problem or f"{name}: done in {time.monotonic() - began:.0f} s", file=sys.stderr)
     return figures, problem

@@ -1,4 +1,4 @@
-"""The commands on scenes, with as many scenes and steps as there may be."""
+"""Times the scene commands, with the largest allowed numbers of scenes and of steps."""
 
 import json
 from collections.abc import Iterator
@@ -18,7 +18,11 @@ _LONGEST_MS = 60_000
 
 
 def scene_commands(lab: Lab, lights: int) -> Iterator[Figure]:
-    """From a line to its reply. A scene named boot is there, so the code has been loaded."""
+    """Time each command from the sending of its line to its reply.
+
+    The file has a scene named boot, so the scene code is loaded at start-up and the times do not
+    include its import.
+    """
     board = board_file(Budget.NONE, lights)
     pico = lab.boot(board, deployed(board) | {"scenes.jsonl": _full_file(board)})
     pico.wait_for(lambda: PROMPT in pico.received, _LONGEST_MS)
@@ -45,7 +49,7 @@ def scene_commands(lab: Lab, lights: int) -> Iterator[Figure]:
 
 
 def _full_file(board: BoardFile) -> bytes:
-    """The firmware itself writes it, on the simulator."""
+    """Return a full scene file, made by running the firmware itself on the simulator."""
     data = json.dumps(board).encode()
     device = Device(check_data(data).wiring)
     device.flash.write("board.json", data)

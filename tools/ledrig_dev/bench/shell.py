@@ -26,7 +26,7 @@ def shell(lab: Lab, budget: Budget) -> Iterator[Figure]:
     board = board_file(budget)
     pico = lab.boot(board, deployed(board))
     yield first_reply(pico, board, "as deployed")
-    # Each kind of line once, so that no figure includes the loading of its code.
+    # Run each kind of line once beforehand, so that no figure includes the time to load its code.
     command(pico, *(line for _, _, line in _OTHER_LINES))
 
     start, cycles = pico.clock.now, pico.mcu.core.cycles
@@ -49,7 +49,11 @@ def shell(lab: Lab, budget: Budget) -> Iterator[Figure]:
 
 
 def repeated_lines(lab: Lab) -> Iterator[Figure]:
-    """Medians, which leave out a garbage collection unless the command always runs one."""
+    """Time commands that are sent repeatedly.
+
+    The figures are medians, so they include a garbage collection only if the command always runs
+    one.
+    """
     board = board_file(Budget.NONE)
     pico = lab.boot(board, deployed(board))
     await_greeting(pico)
@@ -75,9 +79,9 @@ def _time_to_get(pico: Pico) -> int:
 
 
 def _latency(pico: Pico, light: str, line: str, typed: bool = True) -> tuple[int, int, Sample]:
-    """The ns to the line's first and last write, and the currents after it.
+    """Return the ns from a line's end to its first and last write, and the final currents.
 
-    The light starts dark, so under a budget the others have to make room before it rises.
+    The light starts dark, so under a budget the other lights have to dim before it can rise.
     """
     command(pico, f"off {light}")
     early, late = (line, "") if typed else ("", line)

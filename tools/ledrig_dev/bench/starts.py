@@ -11,7 +11,10 @@ from .lab import Lab, deployed
 
 
 def first_reply(pico: Pico, board: BoardFile, when: str, line: str = "set all 80") -> Figure:
-    """For a Pico that has just been started. The line is waiting when the shell first reads."""
+    """Time a Pico that has just been started, from its reset to its first reply.
+
+    The line is sent at once, so it is already waiting when the shell first reads its input.
+    """
     pico.write(line.encode() + b"\r")
     await_greeting(pico)
     await_reply(pico, line)

@@ -16,9 +16,11 @@ from .lab import Lab, script
 
 Fades = dict[str, tuple[int | str, int | str]]  # the first and last value of each set of lights
 
-_FADE_MS = 1000  # the default refresh_ms too, so that each chip's check falls in it once
+# This is also the default refresh_ms, so each fade includes one periodic check of each chip.
+_FADE_MS = 1000
 _LOW, _LIT, _HIGH = 40, 80, 100
-_LARGE_BUSY_MS = 200  # on a larger board, this much ticking ends a measurement early
+# On a larger board, a measurement ends early once its ticks have taken this long in total.
+_LARGE_BUSY_MS = 200
 _ONE: Fades = {"backlight": (_LOW, _HIGH)}
 _RISE_MS = 600
 # In this time, each of these fades changes one register of its chip at nearly every tick.
@@ -64,7 +66,11 @@ def rig_ticks(lab: Lab, budget: Budget, lights: int = PICO_LIGHTS) -> Iterator[F
 
 
 def rising_ticks(lab: Lab) -> Iterator[Figure]:
-    """With 48k, the NCP5623's LEDs could pass its total, so its own budget is in force."""
+    """Time the ticks while every light rises.
+
+    With an Rset of 48k, the NCP5623's LEDs together could exceed the chip's total current. So its
+    default budget is active, although the board file sets none.
+    """
     board = board_file(Budget.NONE)
     board["chips"]["rgb"]["rset"] = "48k"
     fades: Fades = {",".join(board["lights"]): (5, 90)}
@@ -74,7 +80,7 @@ def rising_ticks(lab: Lab) -> Iterator[Figure]:
 
 
 def frame_ticks(lab: Lab) -> Iterator[Figure]:
-    """The median tick that sends one frame, less the median tick in which nothing changes."""
+    """Measure the cost of an I²C frame: the median tick with one, minus the median idle tick."""
     pico = _lit_rig(lab, board_file(Budget.NONE) | {"refresh_ms": 0})
     idle_us = statistics.median(_fade(pico, {}, _FRAME_FADE_MS, _FRAME_FADE_MS).times_us)
     for chip, fades in _FRAME_FADES.items():
@@ -95,7 +101,10 @@ def peer_steps(lab: Lab, name: str) -> Iterator[Figure]:
 
 
 def _crossfade(board: BoardFile) -> Fades:
-    """Some rise and some fall on each chip: a budget holds still what rises together."""
+    """Return fades in which some LEDs rise and others fall on each chip.
+
+    If they all rose together, a budget at its limit would keep them from changing.
+    """
     added = list(board["lights"])[PICO_LIGHTS:]
     return {
         "status": ("#ffc080@100", "#80c0ff@70"),
@@ -116,7 +125,8 @@ def _fade(pico: Pico, fades: Fades, busy_ms: int, fade_ms: int = _FADE_MS) -> _R
         pico.execute(f"rig[{names!r}].set({first!r})")
     pico.run(20)  # the models need a few periods to read a PWM
     starts = [f"rig[{names!r}].fade({last!r}, {fade_ms})" for names, (_, last) in fades.items()]
-    # Starting many fades takes time, which the first of them has then used up.
+    # Starting many fades takes a while, and the first fade is already running meanwhile. Subtract
+    # that time, so that the measurement ends when the first fade does.
     span = f"{fade_ms} - time.ticks_diff(time.ticks_ms(), began)"
     lines = ["import time; began = time.ticks_ms()", *starts]
     run = _timed(pico, "\n".join([*lines, f"timed(rig.tick, {span}, {busy_ms})"]))
