@@ -277,13 +277,13 @@ class BoardBudget(Budget):
 
     def add_chip(self) -> Budget:
         offset = _BOARD_BYTES + len(self._chips) * _CHIP_BYTES
-        row = row_of(self._words, offset)
+        self._last_chip = row = row_of(self._words, offset)
         row[_BUDGET_FIRST] = row[_BUDGET_END] = self.board[_BUDGET_END]
         self._chips.append(Budget(row, offset, self.board))
         return self._chips[-1]
 
     def add_channel(self, leds: "tuple[int, ...]", top_na: int, send: "Send") -> Channel:
-        chip = row_of(self._words, _BOARD_BYTES + (len(self._chips) - 1) * _CHIP_BYTES)
+        chip = self._last_chip
         offset = chip[_BUDGET_END]
         row = row_of(self._words, offset)
         row[_CHANNEL_CALLS] = len(self.calls)
@@ -306,18 +306,19 @@ class BoardBudget(Budget):
         """
         words = self._words[:]
         board = row_of(words)
-        chips = [row_of(words, chip.changed_word - _BUDGET_CHANGED << 2) for chip in self._chips]
-        for chip, handle in zip(chips, self._chips):
+        offsets = range(_BOARD_BYTES, board[_BUDGET_FIRST], _CHIP_BYTES)
+        chips = list(zip([row_of(words, offset) for offset in offsets], self._chips))
+        for chip, handle in chips:
             chip[_BUDGET_CHANGED] = 1
             for channel in handle.channels:
                 if channel in wanted:
-                    words[channel.wanted_word] = wanted[channel]
-                    words[channel.wanted_word - _CHANNEL_WANTED + _CHANNEL_RESERVED] = 0
-                    chip[_CHIP_ASLEEP] = 0
+                    at = channel.wanted_word - _CHANNEL_WANTED  # the start of its row
+                    words[at + _CHANNEL_WANTED] = wanted[channel]
+                    words[at + _CHANNEL_RESERVED] = chip[_CHIP_ASLEEP] = 0
         # If even the dimmest currents do not fit beside what is reserved, no cap can rise.
         stuck = _share(board) > board[_BUDGET_LIMIT]
         caps = {}
-        for chip, handle in zip(chips, self._chips):
+        for chip, handle in chips:
             spare_na = min(chip[_BUDGET_SPARE], board[_BUDGET_SPARE]) << _LOAD_SHIFT
             for channel in handle.channels:
                 share = words[channel.wanted_word - _CHANNEL_WANTED + _CHANNEL_SHARE]
