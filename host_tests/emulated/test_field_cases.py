@@ -69,6 +69,7 @@ clock.days = 9
 rig.get()
 for _ in range(3):
     rig.tick()
+    time.sleep_ms(10)  # the ramp's last write waits until the torch's fall has shown
 """)
     pico.run(20)
     assert pico.circuit.ma("torch") + pico.circuit.ma("lcd") == near([0, 0, 20, 20, 20])
