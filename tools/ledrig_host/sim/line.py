@@ -53,6 +53,9 @@ class Line:
         """Float, as every pin does while the MCU is in reset."""
         self._driven = self.abandoned = False
         self.drive(None)
+        # That has forgotten the width of the pulses, so their spacing must be measured afresh too.
+        # Otherwise one more edge of the old train would pass for a train of pulses with no width.
+        self._spacing = 0
 
     def repeat(self, period: int, pulse: int) -> None:
         """Start a train of pulses, the first of them now."""
