@@ -41,13 +41,12 @@ def start(*, poll: "Hook | None" = None) -> "Rig | None":
     """
     kbd_intr(-1)  # until the rig is loaded, Ctrl-C waits in the input like any other byte
     try:
-        # A quarter of what an import allocates is garbage. Unless that is collected on the way,
-        # half of the heap that is left ends up in holes too small for a frame buffer or more code.
+        # An import leaves garbage between the objects that it keeps. Unless that is collected on
+        # the way, much of the free heap ends up in holes too small for a buffer or for more code.
         threshold = gc.threshold()
         gc.threshold(gc.mem_free() // 6)
         try:
             rig, problem = _boot()
-            _import_shell()
         finally:
             gc.threshold(threshold)
         run(rig, problem, poll=poll)

@@ -167,3 +167,20 @@ def test_ctrl_c_during_any_import_at_boot_darkens_a_chip_that_the_reset_left_lit
         assert (lab.total_ma(), "rig" in lab.device.globals) == (0, True), module
         lab.device.reset()
         lab.boot()
+
+
+def test_a_shell_that_cannot_be_imported_leaves_the_boot_scene_dark(lab, monkeypatch):
+    lab.ok("set all 100", "save")
+    lab.device.reset()
+    load = lab.device.importer.load
+
+    def load_all_but_the_loop(name):
+        if name == "ledrig_shell._loop":
+            raise MemoryError
+        return load(name)
+
+    monkeypatch.setattr(lab.device.importer, "load", load_all_but_the_loop)
+    with pytest.raises(MemoryError):
+        lab.device.boot()
+    lab.wait(30)
+    assert lab.total_ma() == 0
