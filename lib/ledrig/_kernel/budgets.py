@@ -82,7 +82,8 @@ _BOARD_WAS_WAITING = const(12)  # the pass that is being made is such a further 
 _BOARD_TICKS_MASK = const(13)
 _BOARD_BYTES = const(4 * 14)
 
-_CHANNEL_CALLS = const(0)  # where `calls` has its handle, and next the function that writes a duty
+# The list `calls` has the channel's handle at this index, and its PWM's `write` at the next.
+_CHANNEL_CALLS = const(0)
 _CHANNEL_LEDS = const(1)
 _CHANNEL_FLOOR = const(2)  # its dimmest current
 _CHANNEL_TOP = const(3)

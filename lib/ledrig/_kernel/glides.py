@@ -59,7 +59,8 @@ _LIGHT_LEVEL = const(17)
 _LIGHT_PEAK = const(18)  # its brightest channel's current, as a fraction of that in white
 _LIGHT_WORDS = const(19)
 
-# A part is one channel's part of the light's colour. In a light without colours, all are ONE.
+# Each channel has a row that says how much of it the light's colour needs: how much red, for
+# example. In a light without colours, all of these fractions are ONE.
 _PART_WANTED_WORD = const(0)  # the word of the budgets' array that takes its wanted current
 _PART_BALANCE = const(1)
 _PART_FROM = const(2)

@@ -69,8 +69,8 @@ def _rest_of(whole: "Effect", shade: Shade) -> "Effect":
 def _scaled(shade: Shade, new: int, old: int) -> Shade:
     """Scale a level by new / old, but keep a lit shade lit.
 
-    An effect may have set out from a shade above its brightest step. That one is raised no further
-    than to `new`.
+    An effect may have started from a level above its brightest step. Scaling that up could pass
+    100, so no level is raised above `new`.
     """
     level = shade.level
     level = level and min(max(1, (level * new + old // 2) // old), max(level, new))
