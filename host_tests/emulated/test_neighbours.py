@@ -2,8 +2,9 @@
 
 import pytest
 
-from emulated.board import PROMPT, assert_dark, ok
+from emulated.board import PROMPT, assert_dark, ok, send
 from lab import cie, near, watch
+from ledrig_dev.bench import large_board
 from outputs.test_shared_bus import FRAME, Display
 from test_docs import examples
 
@@ -163,6 +164,29 @@ def test_the_shell_outlives_a_full_heap_and_can_still_go_dark(bench, ending):
         pico.run(300)
         pico.received.clear()
         assert ok(pico, "get torch")["lights"]["torch"]["level"] == 100
+
+
+HOLDING_MAIN = """
+import ledrig_shell
+held = [bytearray(1008) for _ in range({kb})]
+ledrig_shell.start()
+"""
+
+
+@pytest.mark.only_on("pico")
+@pytest.mark.parametrize("kb", [40, 60])
+def test_64_lights_tell_the_truth_beside_a_program_that_holds_much_heap(bench, kb):
+    large = large_board()
+    changes = {"chips": large["chips"], "lights": large["lights"]}
+    main = HOLDING_MAIN.format(kb=kb).encode()
+    pico = bench.start(bench.built(**changes) | {"main.py": main}, **changes)
+    assert b"warning" not in pico.read_until(PROMPT, 20_000)
+    reply = send(pico, "set all 4mA")
+    assert reply["ok"] or reply["error"].startswith("out of memory")
+    pico.run(20)
+    expected = near([4 if reply["ok"] else 0] * 64, rel=0.1)
+    assert [max(pico.circuit.ma(name)) for name in large["lights"]] == expected
+    assert [max(light["ma"]) for light in ok(pico, "get")["lights"].values()] == expected
 
 
 @pytest.mark.only_on("pico")

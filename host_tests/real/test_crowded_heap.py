@@ -1,85 +1,67 @@
-"""A board of 64 lights, beside a program that holds much of the heap.
+"""A board of 64 lights, beside a program that holds nearly all of the heap.
 
-This interpreter's words have 8 bytes, so each size here stands for half as much on a Pico.
+The collector runs here, as it does on a board. The free heap is given in blocks, because a block
+holds four words both here and on a Pico, where it has 16 bytes.
+
+These tests cannot use `RealDevice`, whose pins and clock allocate on the firmware's own heap.
+emulated/test_neighbours.py checks such a board against the chip models.
 """
+
+import json
+from functools import cache
 
 import pytest
 
-from lab import near
+from lab import as_bytes, board
 from ledrig_dev.bench import large_board
-from real_device import PICO_HEAP, RealDevice, needs_micropython
+from real.starving import as_line, assert_whole_or_not_at_all, run_trials, succeeded
+from real_device import make_deployed_tree, needs_micropython
 
 pytestmark = needs_micropython
 
-# Once the shell runs, the program takes up to `most` pieces of 256 bytes, as many as there is room
-# for, and gives the last `spare` of them back.
-MAIN = """
-import ledrig_shell
-
-held = None
-
-def poll(rig):
-    global held
-    if held is None:
-        try:
-            for _ in range({most}):
-                held = (held,) * 30
-        except MemoryError:
-            pass
-        for _ in range({spare}):
-            held = held[0]
-
-ledrig_shell.start(poll=poll)
-"""
+BLOCKS_PER_KB = 64  # on a Pico
 
 
-def holding(kb):
-    return pytest.param(MAIN.format(most=4 * kb, spare=0), id=f"{kb} KB held")
+@cache
+def tree():
+    """The large board's lights, on the MCU that the scripts' hardware stands for."""
+    large, document = large_board(), board("esp32")
+    document |= {"chips": large["chips"] | document["chips"], "lights": large["lights"]}
+    return make_deployed_tree(as_bytes(document))
 
 
-def leaving(kb):
-    """The gaps that are too small for a piece stay free too."""
-    return pytest.param(MAIN.format(most=10_000, spare=4 * kb), id=f"{kb} KB left")
-
-
-@pytest.fixture
-def start(make_lab):
-    lab = make_lab(large_board(), kind=RealDevice, boot=False)
-
-    def start_(main):
-        lab.device.heap = PICO_HEAP
-        lab.device.boot(main)
-        lab.device.take_output()
-        return lab
-
-    yield start_
-    lab.device.reset()
+def run(scene, trials):
+    return run_trials(tree(), scene, trials, collecting=True)
 
 
 @pytest.mark.parametrize("command", ["set all 4mA", "fade all 4mA 50", "blink all 4mA 1h"])
-@pytest.mark.parametrize("main", [holding(120), *map(leaving, (4, 8, 16))])
-def test_the_reply_says_whether_the_lights_are_lit(start, main, command):
-    lab = start(main)
-    reply = lab.send(command)
-    lab.wait(300)
-    brightest = [max(currents) for currents in lab.all_ma().values()]
-    if reply["ok"]:
-        assert brightest == near([4] * 64, rel=0.1)
-    else:
-        assert reply["error"].startswith("out of memory")
-        assert brightest == [0] * 64
+def test_the_reply_says_whether_the_lights_are_lit(command):
+    line = as_line(command, typed=False)
+    trials = [(line, kb * BLOCKS_PER_KB) for kb in range(0, 49, 2)]
+    whole, untouched, *outcomes = run([], [(line, None), ("# nothing", None), *trials])
+    for outcome, ma in ((whole, 4), (untouched, 0)):
+        brightest = [max(light["ma"]) for light in outcome.states["get at 400 ms"].values()]
+        assert brightest == pytest.approx([ma] * 64, rel=0.1)
+    assert_whole_or_not_at_all(trials, outcomes, False, whole, untouched)
+
+    # A command that only just fits is the one that may run out after it has begun to commit.
+    first_fit = [succeeded(outcome.reply, False) for outcome in outcomes].index(True)
+    (_, too_few), (_, enough) = trials[first_fit - 1 : first_fit + 1]
+    trials = [trials[0], *((line, size) for size in range(too_few, enough, 2)), trials[-1]]
+    outcomes = run([], [(line, None), *trials])[1:]
+    assert_whole_or_not_at_all(trials, outcomes, False, whole, untouched)
 
 
 @pytest.mark.parametrize("typed", [False, True], ids=["json", "typed"])
-@pytest.mark.parametrize("main", [holding(80), leaving(4), leaving(8)])
-def test_get_needs_no_room_for_its_whole_reply(start, main, typed):
-    lab = start(main)
-    lab.ok("set all 50")
-    lab.wait(100)
+def test_get_needs_no_room_for_its_whole_reply(typed):
+    line = as_line("get", typed)
+    trials = [(line, kb * BLOCKS_PER_KB) for kb in (3, 16)]
+    roomy, *outcomes = run(["set all 50"], [(line, None), *trials])
+    assert succeeded(roomy.reply, typed)
     if typed:
-        lines = lab.type("get\r").split("\r\n")
-        assert lines[-2] == "ok"
-        names = [line.split(":")[0].strip() for line in lines if ": level 50," in line]
+        rows = roomy.reply.split("\r\n")
+        names = [row.split(":")[0].strip() for row in rows if ": level 50," in row]
     else:
-        names = list(lab.ok("get")["lights"])
-    assert names == list(lab.circuit.lights)
+        names = list(json.loads(roomy.reply)["lights"])
+    assert names == list(large_board()["lights"])
+    assert [outcome.reply for outcome in outcomes] == [roomy.reply] * len(trials)

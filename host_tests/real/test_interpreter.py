@@ -14,7 +14,7 @@ from ledrig_host._build.compiler import ARCHITECTURES, compile_packages, compile
 from ledrig_host.resources import FIRMWARE, LIB
 from ledrig_host.sim.device import Device
 from outputs.test_levels import CURRENTS
-from real_device import RealDevice, make_tree, needs_micropython, run_script
+from real_device import PICO_HEAP, RealDevice, make_tree, needs_micropython, run_script
 from variants import SAVED_FORMS, mutated
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "1"))
@@ -118,7 +118,7 @@ def test_a_day_leaves_the_heap_where_it_began():
 @needs_micropython
 def test_64_lights_fit_the_heap_with_long_patterns_and_scenes(make_lab):
     lab = make_lab(large_board(), kind=RealDevice, boot=False)
-    lab.device.heap = "heapsize=460K"  # as many words as a Pico has
+    lab.device.heap = PICO_HEAP
     lab.boot()
     lab.ok("pattern all " + "1 1h 90 1h " * 32, "save", "recall boot")
     assert len(lab.ok("get")["lights"]) == 64

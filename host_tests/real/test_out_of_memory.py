@@ -4,17 +4,15 @@ The witnesses are `get`, the scene file, and what each chip was last told. They 
 twin that had plenty of memory, or else those of a twin that never got the command.
 """
 
-import json
 import os
 import random
-import re
 from functools import cache
-from typing import NamedTuple
 
 import pytest
 
-from lab import PROMPT, as_bytes, board
-from real_device import PICO_HEAP, make_deployed_tree, needs_micropython, run_script
+from lab import as_bytes, board
+from real.starving import as_line, assert_whole_or_not_at_all, run_trials, succeeded
+from real_device import make_deployed_tree, needs_micropython
 
 pytestmark = needs_micropython
 
@@ -63,30 +61,13 @@ COMMANDS = {
 }
 
 
-class Outcome(NamedTuple):
-    reply: str
-    used_blocks: int
-    states: str
-    second_reply: str | None
-
-
 @cache
 def tree():
     return make_deployed_tree(as_bytes(board("esp32", budget_ma=80)))
 
 
 def run(command, trials):
-    """Runs the trials in one interpreter, so the first loads what the later ones need."""
-    (tree() / "plan.json").write_text(json.dumps([LIT + COMMANDS[command], trials]))
-    return [Outcome(*row) for row in run_script("starved_command.py", tree(), heap=PICO_HEAP)]
-
-
-def succeeded(reply, typed):
-    if not typed:
-        return json.loads(reply)["ok"]
-    # With no room for the echo of its last key, the line may run on into its reply.
-    (ending,) = re.findall(r"(ok|error)(?:: [^\r]*)?\r\n" + PROMPT.decode(), reply)
-    return ending == "ok"
+    return run_trials(tree(), LIT + COMMANDS[command], trials, collecting=False)
 
 
 def sizes(used_blocks, count, rng):
@@ -101,10 +82,10 @@ def sizes(used_blocks, count, rng):
 def test_a_command_is_done_whole_or_not_at_all(command, loaded):
     rng = random.Random(command)
     typed = (list(COMMANDS).index(command) + loaded) % 2 == 0  # each command has both forms
-    line = command if typed else json.dumps({"id": 1, "cmd": command})
+    line = as_line(command, typed)
     first, whole, untouched = run(command, [(line, None), (line, None), ("# nothing", None)])
     assert succeeded(whole.reply, typed)
-    assert json.loads(first.states) == json.loads(whole.states) != json.loads(untouched.states)
+    assert first.states == whole.states != untouched.states
 
     if loaded:
         trials = [(line, size) for size in sizes(whole.used_blocks, TRIALS_LOADED, rng)]
@@ -113,13 +94,4 @@ def test_a_command_is_done_whole_or_not_at_all(command, loaded):
         trials = [(line, size) for size in sizes(first.used_blocks, TRIALS_UNLOADED, rng)]
         outcomes = [run(command, [trial])[0] for trial in trials]
 
-    for (_, size), outcome in zip(trials, outcomes, strict=True):
-        where = f"with {size} blocks free, the reply was {outcome.reply!r}"
-        if succeeded(outcome.reply, typed):
-            assert json.loads(outcome.states) == json.loads(whole.states), where
-        else:
-            assert "out of memory" in outcome.reply, where
-            assert json.loads(outcome.states) == json.loads(untouched.states), where
-            assert succeeded(outcome.second_reply, typed), where
-    assert not succeeded(outcomes[0].reply, typed)
-    assert outcomes[-1].reply == whole.reply
+    assert_whole_or_not_at_all(trials, outcomes, typed, whole, untouched)

@@ -1,4 +1,9 @@
-"""Runs main.py on MicroPython, and passes every call on a pin, bus or clock to the simulator."""
+"""Runs main.py on MicroPython, and passes every call on a pin, bus or clock to the simulator.
+
+Unlike a port's own, each of these calls allocates. A MemoryError in one would leave its answer
+unread, and every later call would get the answer to the one before. So a test of a nearly full
+heap uses `idle_hardware` or `recording_hardware` instead.
+"""
 
 import builtins
 import json

@@ -4,11 +4,17 @@ import idle_hardware
 from idle_hardware import Modules
 
 _NCP5623 = 0x38
+_FAN5702S = range(0x36, 0x4C)  # the chip's own address, and those that the large board adds
 _FULL = 65535
 
 signals = [0] * 40  # by GPIO: a duty or a level from 0 to 65535, or the last TinyWire word
-fan5702 = bytearray(16)  # by the upper half of a register's address
+fan5702 = bytearray(16 * len(_FAN5702S))  # see `_place`
 ncp5623 = bytearray(8)
+
+
+def _place(address, register):
+    """Each chip has 16 places, for the upper half of a register's address."""
+    return 16 * (address - _FAN5702S.start) + (register >> 4)
 
 
 def power_up():
@@ -80,11 +86,11 @@ class I2C(idle_hardware.Part):
         if address == _NCP5623 and data:
             ncp5623[data[0] >> 5 or 1] = data[0] & 31  # a shutdown counts as current step 0
         elif len(data) == 2:
-            fan5702[data[0] >> 4] = data[1]
+            fan5702[_place(address, data[0])] = data[1]
         return len(data)
 
     def readfrom_mem_into(self, address, register, reply):
-        reply[0] = fan5702[register >> 4]
+        reply[0] = fan5702[_place(address, register)]
 
 
 Modules.Pin, Modules.PWM, Modules.RMT, Modules.I2C = Pins(), PWM, RMT, I2C

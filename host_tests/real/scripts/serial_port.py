@@ -3,6 +3,8 @@
 import idle_hardware
 from idle_hardware import Modules
 
+_MOST_OUTPUT = 8192  # enough for `get` of 64 lights
+
 
 class Port:
     """Both streams. `at_line_end` is called as the shell reads the last byte of the input."""
@@ -10,7 +12,7 @@ class Port:
     def __init__(self):
         self.buffer = self
         self.input, self.read, self.at_line_end = b"", 0, None
-        self.output, self.written = bytearray(4096), 0
+        self.output, self.written = bytearray(_MOST_OUTPUT), 0
 
     def readinto(self, byte):
         byte[0] = self.input[self.read]
@@ -19,7 +21,7 @@ class Port:
             self.at_line_end()
         return 1
 
-    def write(self, data, start=0, length=4096):
+    def write(self, data, start=0, length=_MOST_OUTPUT):
         end = min(len(data), start + length)
         for at in range(start, end):
             self.output[self.written] = data[at]

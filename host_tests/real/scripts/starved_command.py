@@ -1,11 +1,12 @@
 """Runs one line on a fresh rig with only so many blocks of heap free, and prints what came of it.
 
-The collector is off meanwhile, so the allocation that would pass that number fails, even if there
-is garbage. Each further block lets the command get one allocation further.
+The free blocks are in one piece, so the result does not depend on where the rest of the heap lies.
+If the collector is off, the allocation that would pass that number fails, even if there is
+garbage. Each further block then lets the command get one allocation further.
 
-plan.json holds a list: the lines that set the scene, and the trials. Each trial is a line and
-a number of blocks, or null for plenty. For each it prints the reply, the blocks that were used,
-the board's later states, and the reply to a second try of a refused line.
+plan.json holds a list: the lines that set the scene, the trials, and whether the collector is on.
+Each trial is a line and a number of blocks, or null for plenty. For each it prints the reply, the
+blocks that were used, the board's later states, and the reply to a second try of a refused line.
 """
 
 import gc
@@ -48,7 +49,7 @@ class Heap:
         self.spare = None if blocks is None else [None] * (BLOCK_WORDS * (blocks + 1))
 
     def starve(self):
-        if self.spare is None:
+        if self.spare is None or collecting:
             gc.collect()
         gc.disable()
         if self.spare is not None:
@@ -57,6 +58,8 @@ class Heap:
             self.spare.clear()  # which frees all of it but one block, with no collection
             assert gc.mem_free() == self.blocks * BLOCK_BYTES
         self.free = gc.mem_free()
+        if collecting:
+            gc.enable()
 
     def release(self):
         """Returns the blocks that have been used since `starve`."""
@@ -137,9 +140,10 @@ def trial(line, blocks):
 
 os.chdir(idle_hardware.tree)
 with open("plan.json") as plan:
-    scene, trials = json.load(plan)
+    scene, trials, collecting = json.load(plan)
 heap = Heap()
-sys.modules["gc"] = NoCollector()
+if not collecting:
+    sys.modules["gc"] = NoCollector()
 for number, (line, blocks) in enumerate(trials):
     print("," if number else "[")
     trial(line, blocks)
