@@ -2,13 +2,24 @@ import pytest
 
 from lab import Lab, board, validate
 from ledrig_host.sim.device import Device
+from stack import guard_stack
+
+
+class Circuits(list):
+    def __init__(self):
+        self.too_deep = set()
+
+    def append(self, circuit):
+        guard_stack(circuit, self.too_deep)
+        super().append(circuit)
 
 
 @pytest.fixture
 def circuits():
-    """Whatever else a test shows, it must break no rule of any datasheet."""
-    made = []
+    """Whatever else a test shows, it must break no rule of any datasheet, and fit the stack."""
+    made = Circuits()
     yield made
+    assert not made.too_deep, max(made.too_deep)
     assert [rule for circuit in made for rule in circuit.broken_rules] == []
 
 

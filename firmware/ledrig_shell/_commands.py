@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
     Explain: TypeAlias = Callable[[str | None, bool], object]
     Advise: TypeAlias = Callable[[list[str], str, Rig], str]
+    Call: TypeAlias = tuple[Callable[..., object], list[str], dict[str, object]]
 
     class Command(NamedTuple):
         name: str  # also the name of the method that it calls
@@ -134,7 +135,8 @@ class Dispatcher:
                 return
             try:
                 command = find(words[0])
-                result = self._call(command, words[1:])
+                method, arguments, options = self._bind(command, words[1:])
+                result = method(*arguments, **options)
             except (ValueError, KeyError) as error:
                 raise ValueError(self._with_advice(words, error_text(error))) from None
             took_effect = not (command.flags & _QUERY and len(words) <= 2)
@@ -171,9 +173,9 @@ class Dispatcher:
             raise ValueError(self._problem)
         return self._rig
 
-    def _call(self, command: Command, arguments: "list[str]") -> object:
+    def _bind(self, command: Command, arguments: "list[str]") -> "Call":
         name, kinds, flags, _ = command
-        options = {}
+        options: dict[str, object] = {}
         if flags & COUNT and len(arguments) > 1 and arguments[-1].startswith("x"):
             count = arguments.pop()[1:]  # if it is no number, the method refuses it
             options["times"] = count if count.strip("0123456789") else int("0" + count)
@@ -186,7 +188,7 @@ class Dispatcher:
             owner = self._loaded_rig()[arguments.pop(0) if arguments else "all"]
         else:
             owner = self if flags & _ON_SHELL else self._loaded_rig()
-        return getattr(owner, name)(*arguments, **options)
+        return getattr(owner, name), arguments, options
 
     def _with_advice(self, words: "list[str]", error: str) -> str:
         try:

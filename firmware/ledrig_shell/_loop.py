@@ -81,7 +81,14 @@ class Shell:
         kbd_intr(_CTRL_C)
         self._greet()
         while self._dispatcher.running:
-            self._serve()
+            # Not in `_tick`, which also runs within a reply: the hook's prints would split that.
+            if self._hook is not None and self._rig is not None:
+                self._hook(self._rig)
+            try:
+                if self._serve():
+                    self._answer()
+            except MemoryError:  # the program may free some, and the next pass tries again
+                pass
 
     def _greet(self) -> None:
         problems = list(self._rig.chips().values()) if self._rig else []
@@ -97,30 +104,28 @@ class Shell:
         if gc.threshold() < 0:
             gc.threshold(gc.mem_free() // 3)
 
-    def _serve(self) -> None:
-        """One pass: tick if it is time, then read or sleep. Without input it allocates nothing."""
-        # Not in `_tick`, which also runs within a reply: what the hook prints would split that.
-        if self._hook is not None and self._rig is not None:
-            self._hook(self._rig)
+    def _serve(self) -> bool:
+        """One pass: tick if it is time, then read or sleep. Returns whether a line has ended.
+
+        Without input it allocates nothing.
+        """
         self._dropping = False
-        try:
-            if self._read(self._tick()):
-                self._answer()
-            elif echo := self._editor.take_echo():
-                self._write(echo)
-        except MemoryError:  # the program may free some, and the next pass tries again
-            pass
+        if self._read(self._tick()):
+            return True
+        if echo := self._editor.take_echo():
+            self._write(echo)
+        return False
 
     def _read(self, wait_ms: int) -> bool:
         """Wait for input, and give it to the editor. Returns whether a line has ended."""
-        stdin, byte, editor = sys.stdin.buffer, self._byte, self._editor
+        stdin, byte = sys.stdin.buffer, self._byte
         for _ in range(_BYTES_A_PASS):
             for _ in self._input.ipoll(wait_ms):
                 break
             else:
                 return False  # nothing is waiting
             stdin.readinto(byte)  # type: ignore[union-attr]  # the stubs lack it
-            if editor.feed(byte[0]):
+            if self._editor.feed(byte[0]):
                 return True
             wait_ms = 0
         return False
@@ -152,19 +157,24 @@ class Shell:
         """Tick the rig if that is due. Returns the ms until the next tick."""
         wait_ms = ticks_diff(self._due, ticks_ms())
         # A longer wait means that it was due so long ago that the clock has wrapped round.
-        if not 0 < wait_ms <= _IDLE_MS:
-            try:
-                busy = self._rig is not None and self._rig.tick()
-            except MemoryError:  # a chip has failed, and there is no room for its error
-                busy = False
-            period_ms = _BUSY_MS if busy else self._idle_ms
-            now = ticks_ms()
-            self._due = ticks_add(self._due, period_ms)
-            wait_ms = ticks_diff(self._due, now)
-            # After a late tick wait a whole period, or slow ticks would starve the input.
-            if not 0 < wait_ms <= period_ms:
-                self._due = ticks_add(now, period_ms)
-                wait_ms = period_ms
+        if 0 < wait_ms <= _IDLE_MS:
+            return wait_ms
+        try:
+            if self._rig is not None and self._rig.tick():
+                return self._schedule(_BUSY_MS)
+        except MemoryError:  # a chip has failed, and there is no room for its error
+            pass
+        return self._schedule(self._idle_ms)
+
+    def _schedule(self, period_ms: int) -> int:
+        """Make the next tick due a period after the last one was. Returns the ms until then."""
+        now = ticks_ms()
+        self._due = ticks_add(self._due, period_ms)
+        wait_ms = ticks_diff(self._due, now)
+        # After a late tick wait a whole period, or slow ticks would starve the input.
+        if not 0 < wait_ms <= period_ms:
+            self._due = ticks_add(now, period_ms)
+            wait_ms = period_ms
         return wait_ms
 
     def _write(self, data: bytes) -> None:
@@ -174,8 +184,12 @@ class Shell:
         lack a light in its middle and still look complete.
         """
         for start in range(0, len(data), _PACKET):
-            if self._dropping or not self._wait_for_room():
-                self._dropping = True
+            began = ticks_ms()
+            while not (self._dropping or self._has_room(self._tick())):
+                # A host that does not read is not waited for again until it does.
+                if not self._host_reads or ticks_diff(ticks_ms(), began) > _PATIENCE_MS:
+                    self._host_reads, self._dropping = False, True
+            if self._dropping:
                 return
             began = ticks_ms()
             # A slice would need heap, while the stream's own offset and length do not.
@@ -183,14 +197,8 @@ class Shell:
             # An ESP32 always reports room, so only the time taken shows that nobody reads.
             self._dropping = ticks_diff(ticks_ms(), began) > _STALL_MS
 
-    def _wait_for_room(self) -> bool:
-        """Returns False if the host does not read. It is not waited for again until it does."""
-        began = ticks_ms()
-        while True:
-            wait_ms = self._tick()
-            for _ in self._output.ipoll(wait_ms if self._host_reads else 0):
-                self._host_reads = True
-                return True
-            if not self._host_reads or ticks_diff(ticks_ms(), began) > _PATIENCE_MS:
-                self._host_reads = False
-                return False
+    def _has_room(self, wait_ms: int) -> bool:
+        for _ in self._output.ipoll(wait_ms if self._host_reads else 0):
+            self._host_reads = True
+            return True
+        return False

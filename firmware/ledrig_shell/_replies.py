@@ -58,32 +58,29 @@ class Reply:
         """Send a whole `ok` reply. If this raises, `send_error` or `end` must finish it.
 
         JSON goes in one piece if it fits the heap, and otherwise in several if it `may_split`.
+        The pieces come from a generator, because the lights are ticked during each write, and a
+        tick needs the stack that a recursive rendering would still be holding.
         """
-        if self.typed:
-            for key, value in fields.items():
-                if key != "note":
-                    self._send_lines(key, value)
-            if "note" in fields:
-                return self._send("ok: %s\r\n" % fields["note"])
-        else:
-            if not isinstance(fields.get("lights"), LightByLight):
-                try:
-                    whole: dict[str, object] = OrderedDict([("id", self.request_id), ("ok", True)])
-                    whole.update(fields)
-                    return self._write((json.dumps(whole) + "\r\n").encode())
-                except MemoryError:
-                    if not may_split:
-                        raise
-            self._send_members(fields, ", ")
-        return self.end(True)
+        if not (self.typed or isinstance(fields.get("lights"), LightByLight)):
+            try:
+                whole: dict[str, object] = OrderedDict([("id", self.request_id), ("ok", True)])
+                whole.update(fields)
+                return self._write((json.dumps(whole) + "\r\n").encode())
+            except MemoryError:
+                if not may_split:
+                    raise
+        for text in _typed_reply(fields) if self.typed else self._json_reply(fields):
+            self._write(self._encoded(text))
+        return None
 
     def send_error(self, message: str) -> None:
         """If this raises, it has sent nothing."""
         if self.typed:
-            self._send("error: %s\r\n" % message)
+            text = "error: %s\r\n" % message
         else:
             self.prepare()
-            self._send("}" * self._depth + ', "ok": false, "error": %s}\r\n' % json.dumps(message))
+            text = "}" * self._depth + ', "ok": false, "error": %s}\r\n' % json.dumps(message)
+        self._write(self._encoded(text))
 
     def end(self, ok: bool) -> None:
         """Finish the reply with a bare `ok`, or as out of memory. This allocates nothing."""
@@ -96,37 +93,52 @@ class Reply:
             write(b"}")
         write(b', "ok": true}\r\n' if ok else b', "ok": false, "error": "out of memory"}\r\n')
 
-    def _send(self, text: str) -> None:
+    def _encoded(self, text: str) -> bytes:
+        """The bytes to write next. The first piece of a JSON reply has the opening before it."""
         data, self._opening = self._opening + text.encode(), b""
-        self._write(data)
+        return data
 
-    def _send_members(self, members: "Mapping[str, object] | LightByLight", comma: str) -> None:
-        """Send an object's members one by one, down to a single light, chip or group."""
+    def _json_reply(self, fields: "Mapping[str, object]") -> "Iterator[str]":
+        yield from self._members(fields, ", ")
+        yield ', "ok": true}\r\n'
+
+    def _members(
+        self, members: "Mapping[str, object] | LightByLight", comma: str
+    ) -> "Iterator[str]":
+        """An object's members one by one, down to a single light, chip or group."""
         for name, value in members.items():
             start = "%s%s: " % (comma, json.dumps(name))
             comma = ", "
             if isinstance(value, (dict, LightByLight)) and (not self._depth or _is_table(value)):
-                self._send(start + "{")
+                yield start + "{"
                 self._depth += 1
-                self._send_members(value, "")
-                self._write(b"}")
+                yield from self._members(value, "")
+                yield "}"
                 self._depth -= 1
             else:
-                self._send(start + json.dumps(value))
+                yield start + json.dumps(value)
 
-    def _send_lines(self, key: str, value: object) -> None:
-        """The lines are indented, so that only a reply's last one can start with ok or error."""
-        if isinstance(value, tuple):  # lines of prose
-            for line in value:
-                self._send("  %s\r\n" % line)
-        elif isinstance(value, (dict, LightByLight)):
-            for name, detail in value.items():
-                if _is_table(detail):
-                    self._send_lines(name, detail)
-                else:
-                    self._send("  %s: %s\r\n" % (name, _as_text(detail, key == "lights")))
-        else:
-            self._send("  %s: %s\r\n" % (key, _as_text(value)))
+
+def _typed_reply(fields: "Mapping[str, object]") -> "Iterator[str]":
+    for key, value in fields.items():
+        if key != "note":
+            yield from _lines(key, value)
+    yield "ok: %s\r\n" % fields["note"] if "note" in fields else "ok\r\n"
+
+
+def _lines(key: str, value: object) -> "Iterator[str]":
+    """The lines are indented, so that only a reply's last one can start with ok or error."""
+    if isinstance(value, tuple):  # lines of prose
+        for line in value:
+            yield "  %s\r\n" % line
+    elif isinstance(value, (dict, LightByLight)):
+        for name, detail in value.items():
+            if _is_table(detail):
+                yield from _lines(name, detail)
+            else:
+                yield "  %s: %s\r\n" % (name, _as_text(detail, key == "lights"))
+    else:
+        yield "  %s: %s\r\n" % (key, _as_text(value))
 
 
 def _is_table(value: object) -> bool:

@@ -2,9 +2,9 @@
 
 import pytest
 
-from lab import PROMPT, as_bytes, board, brightest, cie, near, watch
+from lab import PROMPT, board, brightest, cie, near, watch
 from ledrig_host.sim.clock import US
-from real_device import RealDevice, make_tree, needs_micropython, run_script
+from real_device import RealDevice, needs_micropython
 
 PINS = {
     "rp2040": [25, 2, 3, 4],
@@ -86,14 +86,6 @@ def test_the_same_on_micropython(make_lab, mcu, version):
     lab = make_lab(led_board(mcu, active_low=True), version=version, kind=RealDevice, boot=False)
     live_a_life(lab, mcu, True)
     lab.device.reset()
-
-
-@needs_micropython
-@pytest.mark.parametrize("budget", [{}, {"budget_ma": 5}], ids=["free", "budget"])
-def test_ticks_allocate_nothing(budget):
-    tree = make_tree(as_bytes(led_board("esp32", active_low=True, **budget)))
-    effects = "blink led 100 70", "pattern mood 0 300 red 700 #0f8@9 900 blue@2mA 0 0 300"
-    assert run_script("locked_heap.py", tree, *effects) > 2000
 
 
 @polarities

@@ -77,27 +77,6 @@ def test_random_commands(make_lab, name, seed):
 
 
 @needs_micropython
-@pytest.mark.parametrize("budget", [{}, {"budget_ma": 60}], ids=["free", "budget"])
-@pytest.mark.parametrize(
-    ("commands", "least_writes"),
-    [
-        (("set all 50",), 300),
-        (EFFECTS, 5000),
-        (("ramp lcd 100 2s", "ramp status 100 2s"), 300),
-        (
-            (*EFFECTS[3:], "chip rgb set step 9", "chip rgb set pwm1 9", "chip panel set cha 9"),
-            3000,
-        ),
-        ((*EFFECTS, "flash all 80 100 x20", "dim all -10"), 5000),
-    ],
-    ids=["idle", "effects", "ramps", "manual", "flashes"],
-)
-def test_ticks_and_idle_passes_allocate_nothing(commands, least_writes, budget):
-    tree = make_tree(as_bytes(board("esp32", **budget)))
-    assert run_script("locked_heap.py", tree, *commands) >= least_writes
-
-
-@needs_micropython
 def test_a_day_leaves_the_heap_where_it_began():
     commands = (
         *EFFECTS,

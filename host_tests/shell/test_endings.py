@@ -17,7 +17,7 @@ def fail_once(lab, data, at_line, error):
 
     def trace(frame, event, _):
         code = frame.f_code
-        if "ledrig_shell" not in code.co_filename or code.co_name in ("run", "_serve"):
+        if "ledrig_shell" not in code.co_filename or code.co_name == "run":
             return None
         if event == "line" and next(lines) == at_line:
             places.append(f"{code.co_name}, line {frame.f_lineno}")

@@ -135,9 +135,10 @@ class Lights:
         times: "int | None" = None,
     ) -> "str | None":
         with self._lock:
-            lit = _LIT if value is None else self._parse(value)
+            values = _DARK, _LIT if value is None else self._parse(value), _DARK
             ms = parse_time(period)
-            return self._play("breathe", (_DARK, lit, _DARK), (ms // 2, ms - ms // 2, 0), times)
+            durations = ms // 2, ms - ms // 2, 0
+            return self._apply(self._effects("breathe", values, durations, times), values)
 
     def pattern(self, *steps: "Typed", times: "int | None" = None) -> "str | None":
         """Play VALUE, TIME, VALUE, TIME ...: each TIME is the glide to the next VALUE."""
@@ -146,7 +147,7 @@ class Lights:
                 raise ValueError("a pattern is 1 to 64 steps, each a value and a time")
             values = [self._parse(steps[at]) for at in range(0, len(steps), 2)]
             durations = [parse_time(steps[at]) for at in range(1, len(steps), 2)]
-            return self._play("pattern", values, durations, times)
+            return self._apply(self._effects("pattern", values, durations, times), values)
 
     def ramp(self, value: "Typed", time: "float | str") -> "Reply":
         """Fade by the chip's own engine. Returns the real `ms`, `level` and `ma`."""
@@ -199,11 +200,12 @@ class Lights:
         with self._lock:
             lit = _LIT if value is None else self._parse(value)
             durations = parse_time(on), 0, parse_time(on if off is None else off), 0
-            return self._play(name, (lit, lit, _DARK, _DARK), durations, times)
+            values = lit, lit, _DARK, _DARK
+            return self._apply(self._effects(name, values, durations, times), values)
 
-    def _play(
+    def _effects(
         self, name: str, values: "Sequence[Value]", durations: "Sequence[int]", times: object
-    ) -> "str | None":
+    ) -> "Changes":
         if times is not None and not (type(times) is int and 0 < times <= _MOST_TIMES):
             raise ValueError("%s is not a count from 1 to 1000000" % quote(str(times)))
         if not any(durations):
@@ -224,7 +226,7 @@ class Lights:
             if len(steps) > _LONG_PATTERN:
                 gc.collect()  # effects that are made among garbage would fragment the heap
             changes.append((light, _playing(light, name, shared, times or 0)))
-        return self._apply(changes, values)
+        return changes
 
     def _apply(self, changes: "Changes", values: "Sequence[Value]") -> "str | None":
         """If a value is a current, the note also names the lights that cannot have it."""

@@ -222,9 +222,11 @@ class Installation:
             if output.state != RUNNING and not lenient:
                 raise refusal(output.problem())
         self.show(changes)
+        self.budget.settle()
         for output in outputs:
             if output.state != RUNNING and not lenient:
                 self.show(before)
+                self.budget.settle()
                 raise refusal(output.problem())
         try:
             return _note(outputs, notes, neighbours)
@@ -232,7 +234,7 @@ class Installation:
             return None
 
     def show(self, changes: "Iterable[tuple[Light, Layer]]") -> None:
-        """Start the lights' new layers at the same moment, and send their currents."""
+        """Start the lights' new layers at the same moment. The next pass sends their currents."""
         now: Ticks = ticks_ms()
         for light, layer in changes:
             light.show(layer, now)
@@ -246,6 +248,7 @@ class Installation:
             output.suspend_writes()
         # The layers are made one at a time, so that this works on a heap that is nearly full.
         self.show((light, darkened(light)) for light in self.lights.values())
+        self.budget.settle()
         for output in awake:
             output.start(TO_DARKEN)  # that brings its driver back to a known state
             output.stop()

@@ -306,5 +306,5 @@ class Light:
         if effect is None:
             self._glider.aim(layer.shade, layer.shade)
         else:
-            eased = effect.is_eased()
-            self._glider.aim(effect.source, effect.next_shade(), effect.start, effect.ms, eased)
+            self._glider.aim(effect.source, effect.next_shade())
+            self._glider.move(effect.start, effect.ms, effect.is_eased())

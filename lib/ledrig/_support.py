@@ -31,16 +31,23 @@ def wait_until(deadline_us: "Ticks", longest_us: int) -> None:
         sleep_us(left)
 
 
-def sent(i2c: "I2C | SoftI2C", address: int, data: bytearray) -> bool:
-    """Write `data`, and return whether the device acknowledged all of it.
+class I2CDevice:
+    """One address on a bus."""
 
-    Ports report a NACK in different ways: some raise one of several OSErrors, and some return a
-    short count.
-    """
-    try:
-        return i2c.writeto(address, data) == _len(data)
-    except OSError:
-        return False
+    def __init__(self, i2c: "I2C | SoftI2C", address: int) -> None:
+        self.i2c = i2c
+        self.address = address
+
+    def sent(self, data: bytearray) -> bool:
+        """Write `data`, and return whether the device acknowledged all of it.
+
+        Ports report a NACK in different ways: some raise one of several OSErrors, and some return
+        a short count.
+        """
+        try:
+            return self.i2c.writeto(self.address, data) == _len(data)
+        except OSError:
+            return False
 
 
 def absent(chip: str, address: int) -> OSError:

@@ -37,7 +37,11 @@ class Part:
     def __init__(self, *args, **kwargs):
         pass
 
-    init = deinit = __init__
+    def init(self, mode=None, pull=None, *, value=None, hold=None):
+        pass
+
+    def deinit(self):
+        pass
 
     def value(self, level=None):
         return 1

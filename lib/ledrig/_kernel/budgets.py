@@ -41,8 +41,8 @@ if TYPE_CHECKING:
 
     from ..chips._pwm import PwmPin
 
-    # It takes a channel, its given current and its cap, and returns the µs that a fall may take.
-    Send: TypeAlias = Callable[["Channel", int, int], int]
+    # It sends a channel its given current, and returns the µs that a fall may take.
+    Send: TypeAlias = Callable[["Channel"], int]
 
     class ptr32:
         def __init__(self, target: "int | ptr32") -> None: ...
@@ -220,11 +220,10 @@ class Channel:
         """From `least_na` up the current follows the duty alone, so the kernel writes that."""
         self.set_valid_range(code, 0, 2 * least_na, NEVER)  # the range from `least_na` up
         self._pin = pin
-        row = self._row
-        self._owner.calls[row[_CHANNEL_CALLS] + 1] = pin.write
-        row[_CHANNEL_LENT_FULL_NA] = full_na
-        row[_CHANNEL_GRAIN] = pin.grain
-        row[_CHANNEL_LAG_US] = pin.latch_us
+        self._owner.calls[self._row[_CHANNEL_CALLS] + 1] = pin.write
+        self._row[_CHANNEL_LENT_FULL_NA] = full_na
+        self._row[_CHANNEL_GRAIN] = pin.grain
+        self._row[_CHANNEL_LAG_US] = pin.latch_us
 
     def return_pin(self) -> None:
         """Stop writing the duty, and tell the pin which one it was given last."""
@@ -435,7 +434,7 @@ def _call_output(board: ptr32, chip: ptr32, calls: object, lag_us: int) -> int:
             handle = calls[channel[_CHANNEL_CALLS]]  # type: ignore[index]
             if channel[_CHANNEL_LENT_FULL_NA]:
                 handle.return_pin()
-            own_us = int(handle.send(handle, channel[_CHANNEL_GIVEN], channel[_CHANNEL_CAP]))
+            own_us = int(handle.send(handle))
             lag_us = own_us if own_us > lag_us else lag_us
     return lag_us
 

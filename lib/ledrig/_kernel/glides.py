@@ -80,6 +80,11 @@ def elapsed_ms(now: int, start: int) -> int:
     return elapsed if elapsed >= -_LONGEST_LEAD_MS else elapsed & 0x3FFFFFFF
 
 
+def _set_parts(row: "ptr32", field: int, colour: "Colour") -> None:
+    for part in range(3):
+        row[_LIGHT_WORDS + field + part * _PART_WORDS] = colour[part]
+
+
 class Glider:
     """A handle to one light's row."""
 
@@ -91,37 +96,31 @@ class Glider:
     def set_floor(self, na: int) -> None:
         self._row[_LIGHT_FLOOR_NA] = na
 
-    def aim(
-        self,
-        source: Shade,
-        target: Shade,
-        start: "Ticks | None" = None,
-        ms: int = 0,
-        eased: bool = False,
-    ) -> None:
-        """Put the light on a glide. With no `start`, it is worked out once and then rests."""
+    def aim(self, source: Shade, target: Shade) -> None:
+        """Put the light on a glide. Unless `move` follows, it is worked out once and rests."""
         row = self._row
-        row[_LIGHT_MOVING] = start is not None
-        row[_LIGHT_START] = start or 0
-        row[_LIGHT_MS] = ms
-        row[_LIGHT_EASED] = eased
-        from_level, first = source
-        to_level, last = target
-        row[_LIGHT_FROM_LEVEL] = from_level
-        row[_LIGHT_TO_LEVEL] = to_level
+        row[_LIGHT_MOVING] = row[_LIGHT_START] = row[_LIGHT_MS] = 0
+        row[_LIGHT_FROM_LEVEL], first = source
+        row[_LIGHT_TO_LEVEL], last = target
         if first:
             # Darkness has no hue, so a glide from or to it keeps the hue of its lit end.
-            first = first if from_level else last
-            last = last if to_level else first
-            row[_LIGHT_CROSSFADE] = first != last and from_level != to_level
-            for part in range(3):
-                row[_LIGHT_WORDS + _PART_FROM + part * _PART_WORDS] = first[part]
-                row[_LIGHT_WORDS + _PART_TO + part * _PART_WORDS] = last[part]
+            first = first if source.level else last
+            last = last if target.level else first
+            row[_LIGHT_CROSSFADE] = first != last and source.level != target.level
+            _set_parts(row, _PART_FROM, first)
+            _set_parts(row, _PART_TO, last)
         row[_LIGHT_RECOLOUR] = 1
         if not row[_LIGHT_LISTED]:
-            clock = self._clock
-            row[_LIGHT_NEXT] = clock[_CLOCK_FIRST_LIGHT]
-            clock[_CLOCK_FIRST_LIGHT], row[_LIGHT_LISTED] = self._offset, 1
+            row[_LIGHT_NEXT] = self._clock[_CLOCK_FIRST_LIGHT]
+            self._clock[_CLOCK_FIRST_LIGHT], row[_LIGHT_LISTED] = self._offset, 1
+
+    def move(self, start: "Ticks", ms: int, eased: bool) -> None:
+        """Have the light follow the clock along the glide that it was just put on."""
+        row = self._row
+        row[_LIGHT_START] = start
+        row[_LIGHT_MS] = ms
+        row[_LIGHT_EASED] = eased
+        row[_LIGHT_MOVING] = 1
 
     def preview(
         self, source: Shade, target: Shade, elapsed: int = 0, ms: int = 0, eased: bool = False
@@ -142,7 +141,8 @@ class Glider:
             row[at + _PART_WANTED_WORD] = len(results)
             results.append(0)
         copy = Glider(row, 4 * _CLOCK_WORDS, clock)
-        copy.aim(source, target, None, ms, eased)
+        copy.aim(source, target)
+        row[_LIGHT_MS], row[_LIGHT_EASED] = ms, eased
         _glide(clock, row_of(results), None, max(0, elapsed))
         return copy.shade(source.colour != ()), list(results[1:])
 
@@ -164,7 +164,6 @@ class Clock:
         self._words = array("i", bytes(4 * size))
         self._row = row = row_of(self._words)
         self._end = 4 * _CLOCK_WORDS
-        self._budget = budget
         self._board = budget.board
         self._calls = budget.calls
         self._check: Callable[[int], object] = int
@@ -206,9 +205,8 @@ class Clock:
         self._row[_CLOCK_CHECK_MS] = ms
 
     def update(self, now: int) -> None:
-        """Work out the lights that have just been aimed, and wait until their chips are told."""
+        """Work out the lights that have just been aimed."""
         _glide(self._row, self._board, self._calls, now)
-        self._budget.settle()
 
     @micropython.viper
     def tick(self) -> bool:

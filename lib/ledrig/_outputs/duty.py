@@ -25,6 +25,7 @@ class DutyOutput(Output):
         super().tune(pwm_hz)
         self.grain = duty_grain(self.pwm_hz)
         self.lag_us = latch_us(self.pwm_hz)
+        self._least_lent_na = self.na(self.dimmest_code + self.grain)
 
     def code_for(self, channel: "Channel", na: int, cap: int) -> int:
         floor_na, least = channel.floor_na, self.dimmest_code
@@ -33,13 +34,13 @@ class DutyOutput(Output):
         duty = ratio(na, self.full_na) >> 4 & -self.grain
         return least if duty < least else duty if duty < _FULL_DUTY else _FULL_DUTY
 
-    def write(self, channel: "Channel", na: int, cap: int) -> int:
+    def write_code(self, channel: "Channel", code: int) -> int:
         pin = self.pwm_pins[channel.leds[0]]
-        duty, before = self.code_for(channel, na, cap), pin.duty
-        if duty != before:
-            pin.set(duty)
-        if duty:
-            channel.lend_pin(duty, pin, self.na(self.dimmest_code + self.grain), self.full_na)
+        falls = code < pin.duty
+        if code != pin.duty:
+            pin.set(code)
+        if code:
+            channel.lend_pin(code, pin, self._least_lent_na, self.full_na)
         else:
             channel.set_code(0, 0)
-        return self.lag_us if duty < before else 0
+        return self.lag_us if falls else 0

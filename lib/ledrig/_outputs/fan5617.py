@@ -44,14 +44,13 @@ class FAN5617Output(Output):
         parts = nearest_count(na, cap, self.full_na, 32)  # word N gives N + 1 of them
         return parts - 1 if parts > 2 else 1
 
-    def write(self, channel: "Channel", na: int, cap: int) -> int:
+    def write_code(self, channel: "Channel", code: int) -> int:
         assert self._driver is not None  # the chip has been started
-        code = self.code_for(channel, na, cap)
         self._driver.set_code(code)
         if code < channel.code():
             self._wire.flush()  # a word is so short that waiting for it beats reporting a lag
-        na, part_na = self.na(code), self.full_na >> 5
-        channel.set_valid_range(code, na, na - part_na if code > 1 else 0, self.na(code + 1))
+        below_na, above_na = self.na(code and code - 1), self.na(code + 1)
+        channel.set_valid_range(code, self.na(code), below_na, above_na)
         return 0
 
     def verify(self) -> None:

@@ -10,7 +10,7 @@ from machine import Pin
 from micropython import const
 
 from .._kernel.budgets import NEVER
-from .._support import absent
+from .._support import I2CDevice, absent
 from .._values import ratio, scale
 from ..chips._pwm import duty_grain, latch_us
 from ..chips.fan5702 import FAN5702
@@ -50,7 +50,7 @@ class _Driver(FAN5702):
 
     @classmethod
     def darken(cls, i2c: "I2C | SoftI2C", address: int) -> bool:
-        return cls._darken(i2c, address)
+        return cls._darken(I2CDevice(i2c, address))
 
     def set_pwm_hz(self, hz: "int | None") -> None:
         """A chip that is silent while EN is low goes without PWM, rather than fail to start."""
@@ -142,6 +142,9 @@ class FAN5702Output(Output):
                 self._rounding = 2 + pwm_hz // 900  # the most that the PWM adds to a duty
                 coarse = self.nearest_coarse(channel.top_na, channel.top_na, 0)
                 self._top_coarse = coarse + (self.na(coarse << 16 | _FULL_DUTY) < channel.top_na)
+                top = self._top_coarse << 16
+                self._least_lent_na = self.na(top | self.least_duty + 2 * grain) + 1
+                self._top_na = self.na(top | _FULL_DUTY)
                 channel.set_floor(self.na(self.least_duty))
 
     def code_for(self, channel: "Channel", na: int, cap: int) -> int:
@@ -168,41 +171,36 @@ class FAN5702Output(Output):
             coarse -= 1
         return coarse if twice >= _TABLE[0] and cap >= _TABLE[0] else -1
 
-    def write(self, channel: "Channel", na: int, cap: int) -> int:
+    def write(self, channel: "Channel") -> int:
+        if channel.leds[0] > 2 and (code := channel.code()):
+            coarse = self.nearest_coarse(channel.given_na(), channel.cap_na(), code >> 16)
+            if coarse >= 0:  # a lit channel stays lit, which is the usual case in a fade
+                self.driver.set_lit_code(channel.leds[0], coarse)
+                self._record_coarse(channel, coarse)
+                return 0
+        code = self.code_for(channel, channel.given_na(), channel.cap_na())
+        lag_us = self.send_code(channel, code)
         if channel is self.pulsed and self.note is None:
-            return self._write_pulsed(channel, self.code_for(channel, na, cap))
-        before, led = channel.code(), channel.leds[0]
-        if led > 2 and before and (coarse := self.nearest_coarse(na, cap, before >> 16)) >= 0:
-            self.driver.set_lit_code(led, coarse)  # this is the usual case in a fade
-            lag_us = 0
+            self._record_pulsed(channel, code)
+        elif code:
+            self._record_coarse(channel, code >> 16)
         else:
-            code = self.code_for(channel, na, cap)
-            coarse, lag_us = code >> 16, self.write_code(channel, code)
-            if not code:
-                channel.set_code(0, 0)
-                return lag_us
-        unit_na = self._unit_na
-        channel.set_valid_range(
-            coarse << 16 | _FULL_DUTY,
-            _TABLE[coarse] * unit_na,
-            _TABLE[coarse - 1] * unit_na if coarse else 0,
-            _TABLE[coarse + 1] * unit_na if coarse < 63 else NEVER,
-        )
+            channel.set_code(0, 0)
         return lag_us
 
-    def write_code(self, channel: "Channel", code: int) -> int:
+    def send_code(self, channel: "Channel", code: int) -> int:
         """Send a code, so that the LEDs are never brighter on the way than before or after."""
-        driver, led, duty = self.driver, channel.leds[0], code & _FULL_DUTY
+        driver, duty = self.driver, code & _FULL_DUTY
         if duty:
             pin = driver.pin() if channel is self.pulsed else None
             if pin is not None and duty < pin.duty:
                 driver.set_duty(duty)
-            driver.set_code(led, code >> 16)
+            driver.set_code(channel.leds[0], code >> 16)
             if pin is not None and duty > pin.duty:
                 driver.set_duty(duty)
         if not (duty and channel.code()):
-            driver.enable(led, duty > 0)
-        return driver.lag_us() if led < 3 else 0
+            driver.enable(channel.leds[0], duty > 0)
+        return driver.lag_us() if channel.leds[0] < 3 else 0
 
     def announce(self, channels: "list[Channel]", goal_na: "list[int] | None", dark: bool) -> None:
         if self.pulsed in channels:
@@ -215,26 +213,27 @@ class FAN5702Output(Output):
     def verify(self) -> None:
         self.driver.verify()
 
-    def _write_pulsed(self, channel: "Channel", code: int) -> int:
-        lag_us = self.write_code(channel, code)
-        pin, top = self.driver.pin(), self._top_coarse << 16
-        if pin is not None and code > top:
-            least_na = self.na(top | self.least_duty + 2 * self.grain) + 1
-            channel.lend_pin(code, pin, least_na, self.na(top | _FULL_DUTY))
+    def _record_coarse(self, channel: "Channel", coarse: int) -> None:
+        channel.set_valid_range(
+            coarse << 16 | _FULL_DUTY,
+            _TABLE[coarse] * self._unit_na,
+            _TABLE[coarse - 1] * self._unit_na if coarse else 0,
+            _TABLE[coarse + 1] * self._unit_na if coarse < 63 else NEVER,
+        )
+
+    def _record_pulsed(self, channel: "Channel", code: int) -> None:
+        pin = self.driver.pin()
+        if pin is not None and code > self._top_coarse << 16:
+            channel.lend_pin(code, pin, self._least_lent_na, self._top_na)
         else:
-            channel.set_code(code, self.na(code))
-        return lag_us
+            self.record_code(channel, code)
 
     def _pulsed_code(self, na: int) -> int:
         """Dim by the duty alone, which needs no bus, and lower the code only below its range."""
         coarse, least = self._top_coarse, self.least_duty
         duty = ratio(na, _TABLE[coarse] * self._unit_na) >> 4
         if duty < least and coarse:
-            top, coarse = coarse, 0
-            for stride in (32, 16, 8, 4, 2, 1):
-                trial = coarse + stride
-                if trial < top and ratio(na, _TABLE[trial] * self._unit_na) >> 4 >= least:
-                    coarse = trial
+            coarse = self._lowered_coarse(na)
             duty = ratio(na, _TABLE[coarse] * self._unit_na) >> 4
             # Stay clearly below the dimmest current of the next code, or a higher level could
             # give less light.
@@ -244,6 +243,19 @@ class FAN5702Output(Output):
         return coarse << 16 | (
             least if duty < least else duty if duty < _FULL_DUTY else _FULL_DUTY
         )
+
+    def _lowered_coarse(self, na: int) -> int:
+        """The highest code below the top one at which `na` needs no less than the least duty."""
+        coarse, stride = 0, 32
+        while stride:
+            trial = coarse + stride
+            if (
+                trial < self._top_coarse
+                and ratio(na, _TABLE[trial] * self._unit_na) >> 4 >= self.least_duty
+            ):
+                coarse = trial
+            stride >>= 1
+        return coarse
 
     def _start(self, reason: int) -> None:
         address, en, full_scale_ma, part_ma = self._wiring

@@ -53,7 +53,7 @@ class Manual:
             total_na += self.led_na(channel, led)
         return -(-total_na // len(channel.leds))
 
-    def write(self, channel: "Channel", na: int, cap: int) -> int:
+    def write(self, channel: "Channel") -> int:
         """Send all the controls, once the budgets have made room for every channel."""
         channels = self.output.channels
         for each in channels:
@@ -98,7 +98,8 @@ class _OneControlEach(Manual):
     def _write_controls(self) -> None:
         for channel in self.output.channels:
             channel.return_pin()
-            self.output.write(channel, self._asked_na(channel.leds[0]), channel.top_na)
+            code = self.output.code_for(channel, self._asked_na(channel.leds[0]), channel.top_na)
+            self.output.write_code(channel, code)
 
     def _asked_na(self, led: int) -> int:
         for key in self.values:

@@ -75,7 +75,7 @@ class NCP5623Output(Output):
         self._words[_UNIT_NA], self._words[_TOP_ILED] = self._unit_na, self.top_iled
         self._sheet, self._pwms = row_of(self._words), memoryview(self._words)[_PWM:]
         self._rgb = False
-        self._held = [-1, -1, -1]  # at each separate light's first LED: see `_choose_separately`
+        self._held = [-1, -1, -1]  # at each separate light's first LED: see `_held_iled`
 
     def add_light(
         self, board: "BoardBudget", groups: "Sequence[tuple[int, ...]]", top_na: int, rgb: bool
@@ -98,14 +98,12 @@ class NCP5623Output(Output):
         iled = self.iled_for(na or 1, cap)
         return iled << 16 | nearest_count(na, cap, self.peak_na(iled), 31)
 
-    def write(self, channel: "Channel", na: int, cap: int) -> int:
-        sheet = self._sheet
+    def write(self, channel: "Channel") -> int:
         for channel in self.channels:
-            sheet[_GIVEN - 1 + channel.leds[0]] = channel.given_na()
-            sheet[_CAP - 1 + channel.leds[0]] = channel.cap_na()
+            self._sheet[channel.leds[0] + (_GIVEN - 1)] = channel.given_na()
+            self._sheet[channel.leds[0] + (_CAP - 1)] = channel.cap_na()
         # Where a ramp has left the chip is no guide for the effect that follows it.
-        sent = self._sent if self.override is None else _DARK
-        iled = (_choose_colour if self._rgb else self._choose_separately)(sheet, sent)
+        iled = self._choose(self._sheet, self._sent if self.override is None else _DARK)
         self.driver.show(iled, self._pwms)
         self._record(iled)
         return 0
@@ -115,7 +113,7 @@ class NCP5623Output(Output):
         for channel in self.channels:
             sheet[_GIVEN - 1 + channel.leds[0]] = given[channel]
             sheet[_CAP - 1 + channel.leds[0]] = caps[channel]
-        iled = (_choose_colour if self._rgb else self._choose_separately)(sheet, _DARK)
+        iled = self._choose(sheet, _DARK)
         return [self.na(iled << 16 | sheet[_PWM - 1 + each.leds[0]]) for each in self.channels]
 
     def announce(self, channels: "list[Channel]", goal_na: "list[int] | None", dark: bool) -> None:
@@ -160,53 +158,39 @@ class NCP5623Output(Output):
         if self._sent is not _DARK:
             self.driver.shutdown()
 
-    def _record(self, iled: int) -> None:
+    @micropython.viper
+    def _record(self, iled: int):  # type: ignore[no-untyped-def]  # noqa: ANN202 - it is viper
         """Tell each channel the code that it has been sent."""
-        peak_na = self._unit_na // (31 - iled)
+        sheet = ptr32(self._sheet)
+        peak_na = sheet[_UNIT_NA] // (31 - iled)
         for channel in self.channels:
-            pwm = self._pwms[channel.leds[0] - 1]
-            na = peak_na * pwm // 31
+            pwm = sheet[_PWM - 1 + int(channel.leds[0])]
+            na, part_na = peak_na * pwm // 31, peak_na // 31
             if pwm and self._rgb:
-                channel.set_valid_range(
-                    iled << 16 | pwm, na, na - peak_na // 31, na + peak_na // 31
-                )
+                channel.set_valid_range(iled << 16 | pwm, na, na - part_na, na + part_na)
             else:
                 channel.set_code(iled << 16 | pwm, na)
 
-    def _choose_separately(self, sheet: "ptr32", sent: "Sequence[int]") -> int:
-        """As `_choose_colour`, when the LEDs are lights without colours.
+    def _choose(self, sheet: "ptr32", sent: "Sequence[int]") -> int:
+        """Fill in the sheet's PWMs, and return the current step. `sent` is what the chip has."""
+        if self._rgb:
+            return _choose_colour(sheet, sent)
+        held = 0 if sent is _DARK else self._held_iled()
+        return _choose_separately(sheet, sent[0], held, self.channels[0].floor_na)
+
+    def _held_iled(self) -> int:
+        """The current step that is to be kept for the sake of separate lights, or 0.
 
         If the current step followed one light's effect, the rounding of the others would change
         with it, and they would flicker. So `_held` has the current step that each light's effect
         will need, or 0, and while several lights are in use the highest of those is kept.
         """
-        held = in_use = 0
-        for channel in self.channels if sent is not _DARK else ():
+        in_use = 0
+        for channel in self.channels:
             iled = self._held[channel.leds[0] - 1]
-            held = iled if iled > held else held
-            in_use += iled >= 0 and iled + channel.wanted_na() > 0
-        held = held if in_use > 1 else 0
-        led = _brightest(sheet)
-        brightest, most = sheet[_GIVEN + led], sheet[_CAP + led]
-        while True:
-            iled = _iled_for(sheet, brightest, most) if brightest else sent[0]
-            iled = iled if iled > held else held
-            peak_na, spare = self.peak_na(iled), 0
-            for led in range(3):
-                given, cap = sheet[_GIVEN + led], sheet[_CAP + led]
-                pwm = nearest_count(given, cap if held or cap < most else most, peak_na, 31)
-                if not pwm and given and cap >= self.channels[0].floor_na:
-                    pwm = 1  # a dim light stays lit beside a bright one
-                spare += cap - peak_na * pwm // 31
-                sheet[_PWM + led] = pwm
-            if spare >= 0:
-                return iled
-            # That lifted the dim lights above what the budget allows. Give up holding the current
-            # step first, and then take the excess from the bright light.
-            if held:
-                held = 0
-            else:
-                most = brightest = brightest * 31 // 32
+            if iled > 0 or (iled == 0 and channel.wanted_na()):
+                in_use += 1
+        return max(self._held) if in_use > 1 else 0
 
 
 @micropython.viper
@@ -232,7 +216,7 @@ def _iled_for(sheet: ptr32, na: int, cap: int) -> int:
 
 @micropython.viper
 def _choose_colour(sheet: ptr32, sent: object) -> int:
-    """Choose an RGB light's PWMs, and return its current step. `sent` is what the chip has now.
+    """Choose an RGB light's PWMs, and return its current step.
 
     Each change of the current step rounds the PWMs anew. In a fade, a weak part of the colour
     would then go up and down like a saw. So while there is a goal, each PWM is steadied.
@@ -257,6 +241,32 @@ def _choose_colour(sheet: ptr32, sent: object) -> int:
                 pwm = int(nearest_count(steady * (peak_na // 31), cap, peak_na, 31))
         sheet[_PWM + led] = pwm
     return iled
+
+
+@micropython.viper
+def _choose_separately(sheet: ptr32, last_iled: int, held: int, floor_na: int) -> int:
+    """Choose the PWMs of lights without colours, and return a current step of at least `held`."""
+    led = int(_brightest(sheet))
+    brightest, most = sheet[_GIVEN + led], sheet[_CAP + led]
+    while True:
+        iled = int(_iled_for(sheet, brightest, most)) if brightest else last_iled
+        iled = iled if iled > held else held
+        peak_na, spare = sheet[_UNIT_NA] // (31 - iled), 0
+        for led in range(3):
+            given, cap = sheet[_GIVEN + led], sheet[_CAP + led]
+            pwm = int(nearest_count(given, cap if held or cap < most else most, peak_na, 31))
+            if not pwm and given and cap >= floor_na:
+                pwm = 1  # a dim light stays lit beside a bright one
+            spare += cap - peak_na * pwm // 31
+            sheet[_PWM + led] = pwm
+        if spare >= 0:
+            return iled
+        # That lifted the dim lights above what the budget allows. Give up holding the current
+        # step first, and then take the excess from the bright light.
+        if held:
+            held = 0
+        else:
+            most = brightest = brightest * 31 // 32
 
 
 @micropython.viper

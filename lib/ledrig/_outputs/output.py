@@ -42,7 +42,7 @@ if TYPE_CHECKING:
         def poll(self) -> bool:
             """Called before each write, in any state. False puts the write off for one pass."""
 
-        def write(self, channel: Channel, na: int, cap: int) -> int:
+        def write(self, channel: Channel) -> int:
             """Stands in for the output's `write`."""
 
         def interrupt(self, channels: list[Channel], dark: bool) -> None:
@@ -75,6 +75,8 @@ TO_LIGHT = const(1)  # for a command that wants it lit
 TO_CHECK = const(2)  # for the periodic check, or after a failed write
 ON_REQUEST = const(3)  # at power-up, or for `chip NAME wake`
 TO_RESET = const(4)
+
+_FAULTS = OSError, MemoryError  # a port may need heap for a transfer
 
 
 class Output:
@@ -109,7 +111,7 @@ class Output:
 
     # What each chip implements.
 
-    if TYPE_CHECKING:  # every chip has these five, so they need take no heap here
+    if TYPE_CHECKING:  # these five have no default, so they need take no heap here
 
         def na(self, code: int) -> int:
             """The current that a code gives."""
@@ -117,8 +119,8 @@ class Output:
         def code_for(self, channel: Channel, na: int, cap: int) -> int:
             """The code whose current is nearest to `na` without passing `cap`."""
 
-        def write(self, channel: Channel, na: int, cap: int) -> int:
-            """Send that code, and tell the channel. Returns the µs that a fall may take."""
+        def write_code(self, channel: Channel, code: int) -> int:
+            """Send a code, and tell the channel. Returns the µs that a fall may take."""
 
         def _start(self, reason: int) -> None:
             """Bring the chip up from any state, dark, or raise OSError."""
@@ -127,6 +129,11 @@ class Output:
             """Switch the chip off, and put its pins at rest."""
 
     # What a chip may implement.
+
+    def write(self, channel: "Channel") -> int:
+        """Send a channel its given current. A chip that replaces this needs no `write_code`."""
+        code = self.code_for(channel, channel.given_na(), channel.cap_na())
+        return self.write_code(channel, code)
 
     def verify(self) -> None:
         """Make sure, without a flicker, that the chip has what it was told, or raise OSError."""
@@ -176,6 +183,10 @@ class Output:
 
     # What they share.
 
+    def record_code(self, channel: "Channel", code: int) -> None:
+        """Tell a channel the code that the chip has, which is chosen again at any change."""
+        channel.set_code(code, self.na(code))
+
     def nearest_na(self, channel: "Channel", na: int) -> int:
         """What a channel would give for `na`, alone and without a budget."""
         return self.na(self.code_for(channel, na, channel.top_na))
@@ -221,8 +232,8 @@ class Output:
         """Get the chip ready for a command: start it if it is not running, or free its bus."""
         if self.state != RUNNING:
             self.start(reason)
-        elif self.bus is not None and self.bus.stuck():
-            self._retry(None)
+        elif self.bus is not None and self.bus.stuck() and not self._retry(None):
+            self.start(TO_CHECK)
 
     def check(self) -> None:
         """The periodic check, which finds a chip that has lost its settings, gone or come back."""
@@ -232,8 +243,9 @@ class Output:
         if self.state == RUNNING:
             try:
                 self.verify()
-            except (OSError, MemoryError):
-                self._retry(None)
+            except _FAULTS:
+                if not self._retry(None):
+                    self.start(TO_CHECK)
 
     def start(self, reason: int = ON_REQUEST) -> None:
         """Set the chip up afresh. Unless it is asleep, it ends up RUNNING or FAILED."""
@@ -272,7 +284,7 @@ class Output:
             try:
                 self._stop()
                 self._know_dark()
-            except (OSError, MemoryError):
+            except _FAULTS:
                 answered = False
             self._reserve()
             self._change("stopped")  # only now, so that a stop which Ctrl-C cut short is redone
@@ -300,33 +312,41 @@ class Output:
                 return True
         return False
 
-    def _send(self, channel: "Channel", na: int, cap: int) -> int:
+    def _send(self, channel: "Channel") -> int:
         """The kernel calls this for a channel whose code is no longer right."""
         try:
-            override = self.override
-            if (override is not None and not override.poll()) or self.state != RUNNING:
-                return 0
-            try:
-                # A transfer on a stuck bus would block for the bus's timeout, which the program
-                # may have made long. So that goes straight to the retry, which frees the bus.
-                if self.bus is None or not self.bus.stuck():
-                    return (self if override is None else override).write(channel, na, cap)
-            except (OSError, MemoryError):
-                pass
-            self._retry(channel)
-            return LONGEST_LAG_US
-        except BaseException:  # after Ctrl-C, the next pass has to take up what this one left
-            channel.invalidate()
+            lag_us = self._try_write(channel)
+            if lag_us is None and not self._retry(channel):
+                self.start(TO_CHECK)
+        except:  # naming BaseException would put this function's frame on the heap
+            channel.invalidate()  # after Ctrl-C, the next pass has to take up what this one left
             raise
+        return LONGEST_LAG_US if lag_us is None else lag_us
+
+    def _try_write(self, channel: "Channel") -> "int | None":
+        """Returns the µs that a fall may take, or None if the write has failed."""
+        if (self.override is not None and not self.override.poll()) or self.state != RUNNING:
+            return 0
+        # A transfer on a stuck bus would block for the bus's timeout, which the program may have
+        # made long. So that goes straight to the retry, which frees the bus.
+        if self.bus is not None and self.bus.stuck():
+            return None
+        try:
+            return (self.override or self).write(channel)
+        except _FAULTS:
+            return None
 
     def _write_invalid(self) -> None:
         for channel in self.channels:
             if channel.is_invalid():
                 channel.return_pin()
-                (self.override or self).write(channel, channel.given_na(), channel.cap_na())
+                (self.override or self).write(channel)
 
-    def _retry(self, unsent: "Channel | None") -> None:
-        """Repeat a write, or else a check. A start at once would blink the lights for a glitch."""
+    def _retry(self, unsent: "Channel | None") -> bool:
+        """Repeat a write, or else a check. Returns False if the chip has to be started afresh.
+
+        To start it at the first failure would blink the lights for a mere glitch on the bus.
+        """
         self.retries += 1
         try:
             if self.bus:
@@ -336,9 +356,10 @@ class Output:
             else:
                 unsent.invalidate()
                 self._write_invalid()
-        except (OSError, MemoryError):
+        except _FAULTS:
             self._assume_lit(unsent is not None)
-            self.start(TO_CHECK)
+            return False
+        return True
 
     def _assume_lit(self, sending: bool) -> None:
         """Take each channel to be as bright as it may be, until the chip has been darkened.

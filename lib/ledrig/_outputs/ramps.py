@@ -97,10 +97,10 @@ class Ramp:
         self.output.set_override(self)  # which reserves the current of both
 
     def drives(self, channels: "list[Channel]") -> bool:
-        lit = 0
-        for channel in channels:
-            lit |= self._fines.get(channel, 0)
-        return lit > 0
+        for channel in channels:  # noqa: SIM110 - a generator would allocate in a tick
+            if self._fines.get(channel):
+                return True
+        return False
 
     def end_na(self, channel: "Channel") -> int:
         return self._na(channel, self.last)
@@ -129,11 +129,19 @@ class Ramp:
         self._arrive()
         return False  # the budgets first have to share out what was reserved
 
-    def write(self, channel: "Channel", na: int, cap: int) -> int:
+    def write(self, channel: "Channel") -> int:
         if channel not in self.moved:
-            return self.output.write(channel, na, cap)
+            return self.output.write(channel)
         if self._phase == _ARRIVED:
-            return self._write_arrived(channel, na, cap)
+            if self._may_keep_last():
+                lag_us = self._write_last(channel)
+                self._record_last()
+                self._confirm()
+            else:
+                lag_us = self.output.write(channel)
+                self._confirm()
+                self.output.set_override(None)
+            return lag_us
         if self._phase == _MOVING or self._has_room():
             if self._phase == _WAITING:
                 self._trigger()
@@ -183,7 +191,8 @@ class Ramp:
     def _record_last(self) -> None:
         """The chip will get to the last code by itself, even if it stops answering now."""
         for channel in self.moved:
-            channel.set_code(self.last << 16 | self._fines[channel], self.end_na(channel))
+            code = self.last << 16 | self._fines[channel]
+            self.output.record_code(channel, code)
 
     def _is_over(self) -> bool:
         return self._elapsed_ms() >= self.ms
@@ -194,17 +203,12 @@ class Ramp:
         self._queued = None
         self.moved[0].invalidate()
 
-    def _write_arrived(self, channel: "Channel", na: int, cap: int) -> int:
-        for each in self.moved:
-            if each.wanted_na() != self._kept_for[each] or each.cap_na() < self.end_na(each):
-                lag_us = self.output.write(channel, na, cap)
-                self._confirm()
-                self.output.set_override(None)
-                return lag_us
-        lag_us = self._write_last(channel)
-        self._record_last()
-        self._confirm()
-        return lag_us
+    def _may_keep_last(self) -> bool:
+        for channel in self.moved:
+            moved_on = channel.wanted_na() != self._kept_for[channel]
+            if moved_on or channel.cap_na() < self.end_na(channel):
+                return False
+        return True
 
     def _na(self, channel: "Channel", coarse: int) -> int:
         return self.output.na(coarse << 16 | self._fines[channel])
@@ -241,12 +245,12 @@ class _FAN5702Ramp(Ramp):
             self._set_walk(low, high, up, each_ms)
 
     def _trigger(self) -> None:
-        self.output.write_code(self.moved[0], self.first << 16 | _FULL_DUTY)
+        self.output.send_code(self.moved[0], self.first << 16 | _FULL_DUTY)
         self.output.driver.set_code(1, self.last, self.each_ms)
         self._mark_moving()
 
     def _write_last(self, channel: "Channel") -> int:
-        return self.output.write_code(channel, self.last << 16 | _FULL_DUTY)
+        return self.output.send_code(channel, self.last << 16 | _FULL_DUTY)
 
 
 class _NCP5623Ramp(Ramp):

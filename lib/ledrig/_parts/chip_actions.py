@@ -108,6 +108,7 @@ def _retune(installation: "Installation", output: "Output", hz: int) -> None:
 def _restart(installation: "Installation", output: "Output", layers: "Changes") -> None:
     output.stop()
     installation.show(layers)  # their dimmest currents have changed
+    installation.budget.settle()
     output.start()
 
 
@@ -128,6 +129,7 @@ def _set_control(installation: "Installation", chip: "ChipRecord", key: str, tex
     if output.state != RUNNING:
         raise refusal(output.problem())
     installation.show(dark)
+    installation.budget.settle()
     _give_control(output, manual)
     installation.budget.settle()
     if problem := output.problem():
@@ -136,6 +138,7 @@ def _set_control(installation: "Installation", chip: "ChipRecord", key: str, tex
         else:
             output.end_manual()
         installation.show(layers)
+        installation.budget.settle()
         raise refusal(problem)
 
 

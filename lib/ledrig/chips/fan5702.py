@@ -14,7 +14,7 @@ from time import sleep_us, ticks_add, ticks_diff, ticks_us
 from micropython import const
 
 from .._mcu import check_pwm
-from .._support import absent, check, sent, wait_until
+from .._support import I2CDevice, absent, check, wait_until
 from ._pwm import PwmPin
 
 TYPE_CHECKING = const(False)
@@ -59,7 +59,7 @@ class FAN5702:
         pwm_hz: "int | None" = None,
     ) -> None:
         check("address", address, 0x08, 0x77)
-        self._i2c = i2c
+        self._device = I2CDevice(i2c, address)
         self._en = en
         self._address = address
         self._part_ma = part_ma
@@ -154,16 +154,15 @@ class FAN5702:
         """Read the register at this address: 0x10 to 0x60, or 0xA0."""
         if register not in _ADDRESSES:
             raise ValueError("register %r is not 0x10, 0x20 ... 0x60 or 0xA0" % register)
-        byte = self._byte
-        byte[0] = register
+        self._byte[0] = register
         try:
             # Only this call makes a repeated START on an ESP32, but elsewhere it hides a NACK.
             if platform == "esp32":
-                self._i2c.readfrom_mem_into(self._address, register, byte)
-                return byte[0]
-            if self._i2c.writeto(self._address, byte, False):
-                self._i2c.readfrom_into(self._address, byte)
-                return byte[0]
+                self._device.i2c.readfrom_mem_into(self._address, register, self._byte)
+                return self._byte[0]
+            if self._device.i2c.writeto(self._address, self._byte, False):
+                self._device.i2c.readfrom_into(self._address, self._byte)
+                return self._byte[0]
         except OSError:
             pass
         raise absent("FAN5702", self._address)
@@ -186,7 +185,7 @@ class FAN5702:
         registers[_GENERAL] &= _FS
         # The chip may still be lit and in PWM mode, for example after an MCU reset. Holding EN
         # high would then flash group A at full duty, so try to disable the LEDs first.
-        self._darken(self._i2c, self._address)
+        self._darken(self._device)
         self._drive_en(1)
         sleep_us(_START_US)
         try:
@@ -226,13 +225,13 @@ class FAN5702:
         return hz * 984 // 1000 + 8 + hz // 600
 
     @staticmethod
-    def _darken(i2c: "I2C | SoftI2C", address: int) -> bool:
+    def _darken(device: I2CDevice) -> bool:
         """Try to disable every LED, and return whether the chip answered.
 
         No answer is not an error, because the chip may be silent while EN is low.
         """
         frame = bytearray((0x10, _PWM))
-        return sent(i2c, address, frame) or sent(i2c, address, frame)
+        return device.sent(frame) or device.sent(frame)
 
     def _answers_while_low(self) -> bool:
         """Test whether the chip answers on I²C while EN is low in PWM mode.
@@ -243,7 +242,7 @@ class FAN5702:
         for _ in range(2 if self._en else 0):
             self._write(_GENERAL, self._registers[_GENERAL] | _PWM)
             self._drive_en(0)
-            answered = self._darken(self._i2c, self._address)
+            answered = self._darken(self._device)
             self._drive_en(1)
             if answered:
                 return True
@@ -389,6 +388,6 @@ class FAN5702:
         frame = self._frame
         frame[0] = _ADDRESSES[register]
         frame[1] = value
-        if not sent(self._i2c, self._address, frame):
+        if not self._device.sent(frame):
             raise absent("FAN5702", self._address)
         self._registers[register] = value

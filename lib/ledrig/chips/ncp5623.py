@@ -11,7 +11,7 @@ from time import sleep_ms, ticks_add, ticks_diff, ticks_ms
 
 from micropython import const
 
-from .._support import absent, check, sent
+from .._support import I2CDevice, absent, check
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -36,8 +36,7 @@ class NCP5623:
     def __init__(self, i2c: "I2C | SoftI2C", rset: int, address: int = 0x38) -> None:
         check("rset", rset, 30_000, 200_000)
         check("address", address, 0x08, 0x77)
-        self._i2c = i2c
-        self._address = address
+        self._device = I2CDevice(i2c, address)
         self._top_step = 31 if rset >= 48_000 else 29  # below 48 kΩ, step 30 exceeds 30 mA
         self._done_at: Ticks | None = None
         # True after an upward ramp, which may leave the chip one step above its target.
@@ -167,6 +166,6 @@ class NCP5623:
 
     def _write(self, register: int, value: int) -> None:
         self._frame[0] = register << 5 | value
-        if not sent(self._i2c, self._address, self._frame):
-            raise absent("NCP5623", self._address)
+        if not self._device.sent(self._frame):
+            raise absent("NCP5623", self._device.address)
         self._registers[register] = value
