@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from lab import SETTLE_MS, board, near, watch
+from lab import SETTLE_MS, board, cie, near, watch
 from limits import guard_limits
 from readings import READINGS, take
 from real_device import RealDevice, needs_micropython
@@ -134,6 +134,21 @@ def test_a_chip_that_has_left_its_bus_is_not_made_manual(lab):
     lab.wait(1100)
     assert (lab.ok("chip rgb")["chip"]["health"], lab.get("status")["level"]) == ("ok", 50)
     assert min(lab.ma("status")) > 4
+
+
+@pytest.mark.parametrize("action", ["set cha 9", "pwm_hz 500"])
+def test_an_action_that_fails_within_a_ramp_leaves_the_light_on_its_way(lab, action):
+    lab.ok("set lcd 10")
+    ms = lab.ok("ramp lcd 100 5s")["ms"]
+    lab.wait(500)
+    lab.circuit.unplug("panel")
+    assert "does not answer" in lab.refused(f"chip panel {action}")
+    lab.circuit.plug("panel", "main")
+    lab.wait(1500)
+    assert ms > 4000
+    assert 20 * cie(10) < lab.ma("lcd")[0] < 10
+    lab.wait(ms)
+    assert lab.ma("lcd") == near([20] * 3)
 
 
 def test_other_lights_make_room_and_get_it_back(make_lab):

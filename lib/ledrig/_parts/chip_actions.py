@@ -89,7 +89,7 @@ def _retune(installation: "Installation", output: "Output", hz: int) -> None:
     if output.state not in (RUNNING, STOPPED, ASLEEP):
         raise refusal(output.problem())
     before = output.pwm_hz
-    layers = [(light, light.layer) for light in installation.lights_of(output)]
+    layers = [(light, light.layer.resumable()) for light in installation.lights_of(output)]
     try:
         installation.tune(output, hz)
         check_dimmest(installation)
@@ -122,7 +122,7 @@ def _set_control(installation: "Installation", chip: "ChipRecord", key: str, tex
     if wait_ms := output.wait_ms():
         raise ValueError("chip %s is in a ramp; try again in %d ms" % (chip.name, wait_ms))
     lights = installation.lights_of(output)
-    layers = [(light, light.layer) for light in lights]
+    layers = [(light, light.layer.resumable()) for light in lights]
     dark = [] if before else [(light, darkened(light)) for light in lights]
     check_heap_for_start()
     output.prepare(TO_LIGHT)
