@@ -11,7 +11,7 @@ from time import ticks_ms
 from micropython import const
 
 from ._installation import going_to, in_manual, resolve
-from ._lights import Effect, Layer
+from ._lights import Effect, shared
 from ._outputs.output import RUNNING, STOPPED
 from ._parts import load_colours, load_dim, load_forecast, load_ramp, load_status
 from ._values import (
@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
 
     from ._installation import Installation, Reply
-    from ._lights import Changes, Light
+    from ._lights import Changes, Layer, Light
     from ._values import Typed
 
 _MOST_STEPS = const(64)
@@ -211,7 +211,7 @@ class Lights:
         if not any(durations):
             raise ValueError("this %s has no length; give it a time above 0" % name)
         changes = []
-        shared: list[Step] = []
+        lists: list[list[Step]] = []
         for light in self._fitting(values):
             lit = light.base().heading()
             lit = lit if lit.level else light.layer.on
@@ -220,12 +220,12 @@ class Lights:
                 shade = resolve(light, value, lit)
                 steps.append(Step(shade, ms))
                 lit = shade if shade.level else lit
-            if steps != shared:  # a copy of a long pattern for every light would fill the heap
-                _check_short_steps(name, steps, times == 1, self._installation.shortest_ms())
-                shared = steps
+            steps = shared(steps, lists)
             if len(steps) > _LONG_PATTERN:
                 gc.collect()  # effects that are made among garbage would fragment the heap
-            changes.append((light, _playing(light, name, shared, times or 0)))
+            changes.append((light, _playing(light, name, steps, times or 0)))
+        for steps in lists:
+            _check_short_steps(name, steps, times == 1, self._installation.shortest_ms())
         return changes
 
     def _apply(self, changes: "Changes", values: "Sequence[Value]") -> "str | None":
@@ -287,12 +287,12 @@ def _in_ma(currents_na: "list[int]") -> "list[float]":
     return currents
 
 
-def _playing(light: "Light", name: str, steps: "list[Step]", times: int) -> Layer:
+def _playing(light: "Light", name: str, steps: "list[Step]", times: int) -> "Layer":
     origin, first, last = light.origin(), steps[0].shade, steps[-1].shade
     # A lit light glides on from where it is, unless the effect begins by holding a shade.
     takes_over = origin.level and first != steps[1 % len(steps)].shade
     effect = Effect(name, steps, times, origin, None if takes_over else 0)
-    layer = Layer(last, last if times and last.level else light.layer.on, effect)
+    layer = light.layer.followed_by(last, effect)
     if name == "flash":
         layer.beneath = light.base().resumable()
     return layer

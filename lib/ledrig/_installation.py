@@ -7,7 +7,7 @@ from micropython import const
 
 from ._kernel.budgets import BoardBudget
 from ._kernel.glides import Clock
-from ._lights import Layer, Light, fade
+from ._lights import Light, fade
 from ._outputs import bus_class, output_class
 from ._outputs.output import ASLEEP, RUNNING, STOPPED, TO_DARKEN, TO_LIGHT
 from ._values import Shade, milliamps, unknown
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from machine import I2C, SoftI2C
 
     from ._board.records import Board, LightRecord
-    from ._lights import Changes
+    from ._lights import Changes, Layer
     from ._outputs.output import Output
     from ._support import Ticks
     from ._values import Value
@@ -72,15 +72,14 @@ def resolve(light: Light, value: "Value", base: Shade) -> Shade:
     return Shade(light.level_for(na, colour), colour)
 
 
-def going_to(light: Light, end: Shade, ms: int) -> Layer:
+def going_to(light: Light, end: Shade, ms: int) -> "Layer":
     """The layer for a move to a shade. A light whose chip is not running goes dark at once."""
-    on = end if end.level else light.layer.on
     if ms and (end.level or light.output.state == RUNNING):
-        return Layer(end, on, fade(light.origin(), end, ms))
-    return Layer(end, on)
+        return light.layer.followed_by(end, fade(light.origin(), end, ms))
+    return light.layer.followed_by(end)
 
 
-def darkened(light: Light) -> Layer:
+def darkened(light: Light) -> "Layer":
     return going_to(light, Shade(0, light.present().colour), 0)
 
 

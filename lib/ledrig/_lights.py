@@ -123,6 +123,19 @@ def fade(origin: Shade, end: Shade, ms: int) -> Effect:
     return Effect("fade", [Step(end, 0)], 1, origin, ms)
 
 
+def shared(steps: "list[Step]", lists: "list[list[Step]]") -> "list[Step]":
+    """The one of `lists` that equals `steps`, which is added if it is new.
+
+    Lights with equal steps then hold the same list. A copy of a long pattern for every light would
+    fill the heap.
+    """
+    for known in lists:
+        if known == steps:
+            return known
+    lists.append(steps)
+    return steps
+
+
 class Layer:
     """What a light was asked to do.
 
@@ -137,6 +150,11 @@ class Layer:
         self.shade = shade
         self.on = on
         self.effect = effect
+
+    def followed_by(self, shade: Shade, effect: "Effect | None" = None) -> "Layer":
+        """The layer that replaces this one. If it comes to rest lit, `on` will return there."""
+        rests_lit = shade.level and (effect is None or effect.times)
+        return Layer(shade, shade if rests_lit else self.on, effect)
 
     def heading(self) -> Shade:
         """Where the layer comes to rest or, if it never does, its next lit step."""

@@ -4,7 +4,7 @@ from time import ticks_ms
 
 from micropython import const
 
-from .._lights import Layer, fade
+from .._lights import Layer, fade, shared
 from .._values import ONE, Shade, Step
 
 TYPE_CHECKING = const(False)
@@ -19,10 +19,10 @@ def dimmed(lights: "list[Light]", level: int, sign: int) -> "Changes":
     """Put each light's brightest step at `level` or, with a `sign`, that much higher or lower."""
     if sign:  # a knob on a group does not light the members that were switched off
         lights = [light for light in lights if light.base().is_on()] or lights
-    shared: list[list[Step]] = []  # lights that end up with equal steps get the same list
+    lists: list[list[Step]] = []
     changes = []
     for light in lights:
-        top, base = light.layer, _dimmed_base(light, level, sign, shared)
+        top, base = light.layer, _dimmed_base(light, level, sign, lists)
         if top.beneath is None:
             changes.append((light, base))
         else:  # a flash goes on as it is, over the dimmed layer
@@ -32,7 +32,7 @@ def dimmed(lights: "list[Light]", level: int, sign: int) -> "Changes":
     return changes
 
 
-def _dimmed_base(light: "Light", new: int, sign: int, shared: "list[list[Step]]") -> Layer:
+def _dimmed_base(light: "Light", new: int, sign: int, lists: "list[list[Step]]") -> Layer:
     base = light.base()
     shade, effect, old = base.shade, base.effect, base.target().level
     if effect is not None:
@@ -43,17 +43,14 @@ def _dimmed_base(light: "Light", new: int, sign: int, shared: "list[list[Step]]"
     if sign:
         new = min(max(old + sign * new, min(old, _ONE_PERCENT)), ONE)
     if effect is None or not (old and new):
-        shade = Shade(new, shade.colour)
-        return Layer(shade, shade if new else base.on)
+        return base.followed_by(Shade(new, shade.colour))
     steps = [Step(_scaled(step.shade, new, old), step.ms) for step in effect.steps]
     end = steps[-1].shade
     if effect.is_fade():  # a fade to a lit shade must still end at one that can be seen
         end = Shade(max(end.level, min(base.shade.level, new, _ONE_PERCENT)), end.colour)
         steps = [Step(end, 0)]
-    if steps not in shared:
-        shared.append(steps)
-    effect = effect.with_shades(shared[shared.index(steps)], _scaled(effect.source, new, old))
-    return Layer(end, end if effect.times and end.level else base.on, effect)
+    effect = effect.with_shades(shared(steps, lists), _scaled(effect.source, new, old))
+    return base.followed_by(end, effect)
 
 
 def _rest_of(whole: "Effect", shade: Shade) -> "Effect":

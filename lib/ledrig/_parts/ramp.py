@@ -6,7 +6,7 @@ from time import ticks_ms
 from micropython import const
 
 from .._installation import check_heap_for_start, in_manual, refusal, resolve
-from .._lights import Effect, Layer, fade
+from .._lights import Effect, fade
 from .._outputs.output import RUNNING, TO_LIGHT
 from .._outputs.ramps import RAMPS
 from .._values import Shade, Step, milliamps, percent
@@ -68,7 +68,7 @@ def start_ramp(installation: "Installation", light: "Light", value: "Value", ms:
     effect = _Ramping(light, ramp, end) if ramp.ms else None
     # An OrderedDict is corrupt if it fails to grow. This one has room for four keys already.
     reply: Reply = OrderedDict([("ms", ramp.ms), ("level", percent(end.level))])
-    layer = Layer(end, end if end.level else light.layer.on, effect)
+    layer = light.layer.followed_by(end, effect)
     note = installation.apply([(light, layer)], False)
     try:
         forecast = Forecast(installation)

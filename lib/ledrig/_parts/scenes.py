@@ -6,7 +6,7 @@ from micropython import const
 
 from .. import _scene_file
 from .._installation import going_to
-from .._lights import Effect, Layer
+from .._lights import Effect, Layer, shared
 from .._scene_file import SavedLight
 from .._values import Shade, Step, parse_time, quote
 
@@ -33,11 +33,11 @@ class Scenes:
     def recall(self, scene: str, time: object) -> "str | None":
         ms = parse_time(time)
         gone, changes = [], []
-        shared: list[list[Step]] = []  # lights with equal steps get the same list
+        lists: list[list[Step]] = []
         for saved in _scene_file.load(self._path, scene):
             light = self._installation.lights.get(saved.name)
             if light:
-                changes.append((light, _recalled(light, saved, ms, shared)))
+                changes.append((light, _recalled(light, saved, ms, lists)))
             else:
                 gone.append(quote(saved.name))
         missing = "no longer on this board: " + ", ".join(gone) if gone else None
@@ -63,7 +63,7 @@ def _fitted(light: "Light", shade: Shade) -> Shade:
     return Shade(shade.level, light.present().colour)
 
 
-def _recalled(light: "Light", saved: SavedLight, ms: int, shared: "list[list[Step]]") -> Layer:
+def _recalled(light: "Light", saved: SavedLight, ms: int, lists: "list[list[Step]]") -> Layer:
     on = _fitted(light, saved.on)
     if saved.effect is None:
         layer = going_to(light, _fitted(light, saved.value), ms)
@@ -73,8 +73,7 @@ def _recalled(light: "Light", saved: SavedLight, ms: int, shared: "list[list[Ste
     for at, step in enumerate(steps):
         if len(step.shade.colour) != len(light.balance):
             steps[at] = Step(_fitted(light, step.shade), step.ms)
-    if steps not in shared:
+    if steps not in lists:
         gc.collect()  # effects that are made among garbage would fragment the heap
-        shared.append(steps)
-    steps = shared[shared.index(steps)]
+    steps = shared(steps, lists)
     return Layer(steps[-1].shade, on, Effect(saved.effect, steps, saved.times, light.origin(), ms))
