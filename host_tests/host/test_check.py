@@ -81,6 +81,7 @@ PEAKS = {
     "ncp budget, colour": (one_chip(ncp5623("60k", budget_ma=10), a=RGB), 24 / 2),
     "ncp budget, as one": (one_chip(ncp5623("60k", budget_ma=10), a={}), 24 / 7),
     "ncp board budget": (one_chip(ncp5623("60k"), a=RGB) | {"budget_ma": 7}, 24 / 3),
+    "ncp budget just above a step": (one_chip(ncp5623("62k", budget_ma=12), a=RGB), 1440 / 62),
     "5702 steady": (one_chip(fan5702(), a={"max_ma": 5}), FAN5702_MA[47]),
     "5702 group A": (one_chip(fan5702(pwm_hz=1000), a={"max_ma": 5}), FAN5702_MA[48]),
     "5702 not group A": (

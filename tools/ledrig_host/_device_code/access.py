@@ -78,7 +78,7 @@ def read_board(data: bytes, machine: str, dimming_of: Callable[[str], Dimming]) 
         refresh_ms=board.refresh_ms,
         budget_ua=board.budget_ua,
         buses=[BusRecord(bus.name, bus.id, bus.sda, bus.scl, bus.freq) for bus in board.buses],
-        chips=[_chip(chip, board, installation, dimming_of(chip.type)) for chip in board.chips],
+        chips=[_chip(chip, installation, dimming_of(chip.type)) for chip in board.chips],
         lights=[_light(light) for light in board.lights],
         groups=dict(board.groups),
         pins=pins.pin_uses(board.buses, board.chips),
@@ -119,15 +119,14 @@ def parse_ma(word: str) -> float | None:
     return float(value.na / 1e6) if value and value.na else None
 
 
-def _chip(chip: Any, board: Any, installation: Any, dimming: Dimming) -> ChipRecord:
-    tightest_budget_ua = min(chip.budget_ua, board.budget_ua or chip.budget_ua)
+def _chip(chip: Any, installation: Any, dimming: Dimming) -> ChipRecord:
     return ChipRecord(
         name=chip.name,
         kind=kinds()[chip.type],
         budget_ua=chip.budget_ua,
         bus=chip.bus,
         settings=dict(chip.settings),
-        currents=chip_currents(installation, chip.name, tightest_budget_ua, dimming),
+        currents=chip_currents(installation, chip.name, dimming),
     )
 
 

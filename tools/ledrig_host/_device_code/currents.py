@@ -10,7 +10,7 @@ _LOWEST_LEVEL = 1  # the firmware's levels are whole numbers
 _LEVEL_100 = 1 << 20
 
 
-def chip_currents(installation: Any, chip: str, budget_ua: int, dimming: Dimming) -> ChipCurrents:
+def chip_currents(installation: Any, chip: str, dimming: Dimming) -> ChipCurrents:
     """`installation` is what the firmware has assembled from the board file."""
     output = installation.outputs[chip]
     all_na = [output.na(code) for code in dimming.steady_codes]
@@ -18,9 +18,7 @@ def chip_currents(installation: Any, chip: str, budget_ua: int, dimming: Dimming
     lights = {}
     for light in installation.lights_of(output):
         wanted = _wanted_na(light, _LEVEL_100)
-        needed_na = max(
-            _needed_na(dimming, light, channel, na, 1000 * budget_ua) for channel, na in wanted
-        )
+        needed_na = max(_needed_na(installation, dimming, light, each) for each in light.channels)
         lights[light.name] = LightCurrents(
             leds=len(light.leds),
             dimmest=_brightest_led_ma(light, _LOWEST_LEVEL),
@@ -41,24 +39,25 @@ def _wanted_na(light: Any, level: int) -> list[tuple[Any, int]]:
     return list(zip(light.channels, light.wanted_na(white), strict=True))
 
 
-def _nearest_na(light: Any, channel: Any, na: int) -> int:
-    """The current that the chip gives when this one is wanted."""
-    return int(light.output.nearest_na(channel, na))
-
-
 def _brightest_led_ma(light: Any, level: int) -> float:
     wanted = _wanted_na(light, level)
-    return max(_nearest_na(light, channel, na) for channel, na in wanted if na) / 1e6
+    return int(max(light.output.nearest_na(channel, na) for channel, na in wanted if na)) / 1e6
 
 
-def _needed_na(dimming: Dimming, light: Any, channel: Any, wanted_na: int, budget_na: int) -> int:
-    """The current that a channel's pulses must reach, when no other light uses the budget."""
+def _needed_na(installation: Any, dimming: Dimming, light: Any, channel: Any) -> int:
+    """The current that a channel's pulses must reach, when no other light uses the budgets."""
     if light.output.pwm_hz and channel.leds[0] in dimming.pwm_leds:
         # A budget lowers only the duty of these LEDs, and manual control can set any duty.
         return int(channel.top_na)
-    room_na = budget_na // len(channel.leds if light.balance else light.leds)
-    # The chip may round a current up past the budget, and the firmware then takes the next lower
-    # one. So search for the highest request whose result still fits.
-    requests = range(1, wanted_na + 1)
-    highest = bisect_right(requests, room_na, key=lambda na: _nearest_na(light, channel, na))
-    return _nearest_na(light, channel, max(1, highest))
+    # A pure colour leaves all of the budgets to one channel.
+    lit = [channel] if light.balance else light.channels
+
+    def cap_na(na: int) -> int:
+        return int(installation.budget.predict_caps(dict.fromkeys(lit, na))[channel])
+
+    # A budget that scales keeps a margin back. So a light gets the most current not at level 100,
+    # but at the highest request that is not scaled.
+    na = dict(_wanted_na(light, _LEVEL_100))[channel]
+    if cap_na(na) < na:
+        na = bisect_right(range(1, na), False, key=lambda na: cap_na(na) < na)
+    return int(light.output.na(light.output.code_for(channel, na, cap_na(na))))
