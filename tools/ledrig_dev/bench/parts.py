@@ -9,7 +9,7 @@ from .figures import Figure
 from .heap import driver_heap, firmware_heap, library_heap, peer_heap
 from .lab import Lab
 from .scenes import scene_commands
-from .shell import repeated_lines, shell
+from .shell import breathing, repeated_lines, shell
 from .starts import slow_starts
 from .ticks import frame_ticks, peer_steps, rig_ticks, rising_ticks
 from .wires import frames, tinywire
@@ -26,7 +26,7 @@ _PICOZERO_HEAP = partial(peer_heap, name="picozero")
 PARTS = {
     "ticks": Part((rig_ticks,), (rising_ticks, frame_ticks, partial(peer_steps, name="picozero"))),
     "scaling": Part(tuple(partial(rig_ticks, lights=count) for count in (24, MOST_LIGHTS))),
-    "shell": Part((shell,), (repeated_lines,)),
+    "shell": Part((shell,), (repeated_lines, breathing)),
     "starts": Part((slow_starts,)),
     "scenes": Part(
         once=tuple(partial(scene_commands, lights=count) for count in (PICO_LIGHTS, MOST_LIGHTS))

@@ -1,5 +1,6 @@
 """How soon the deployed shell starts, and how soon a line reaches the pins."""
 
+import itertools
 import json
 import statistics
 from collections.abc import Iterator
@@ -14,6 +15,8 @@ from .starts import first_reply
 
 _CYCLE_NS = 8
 _REPEATS = 5
+_BREATH_MS = 1200
+_LOOK_NS = 100_000
 _OTHER_LINES = (
     ("a colour", "status", "set status orange@100"),
     ("a current", "torch", "set torch 15mA"),
@@ -64,6 +67,41 @@ def repeated_lines(lab: Lab) -> Iterator[Figure]:
     replies = [_time_to_get(pico) for _ in range(_REPEATS)]
     yield Figure(
         "End of a `get` as JSON, to its reply's end: median", ms(statistics.median(replies))
+    )
+
+
+def breathing(lab: Lab) -> Iterator[Figure]:
+    """Watch the CPU while the shell runs effects, on a heap that commands have used.
+
+    The stopwatch of the ticks' own figures starts on a freshly collected heap, with the collector
+    off. So only this figure would show time that goes to the allocator or the collector.
+    """
+    board = board_file(Budget.NONE)
+    pico = lab.boot(board, deployed(board))
+    await_greeting(pico)
+    command(pico, "get", "info", "help", f"breathe all 90 {_BREATH_MS}")
+    pico.run(_BREATH_MS // 10)
+    samples = [sample(pico)]
+    busy: list[bool] = []
+    cycles = pico.mcu.core.cycles
+
+    def look() -> None:
+        nonlocal cycles
+        busy.append((pico.mcu.core.cycles - cycles) * _CYCLE_NS > _LOOK_NS // 2)
+        cycles = pico.mcu.core.cycles
+        alarm.schedule(_LOOK_NS)
+
+    alarm = pico.mcu.clock.create_alarm(look)
+    alarm.schedule(_LOOK_NS)
+    for _ in range(4):
+        pico.run(_BREATH_MS // 2)
+        samples.append(sample(pico))
+        check_moved(samples[-2:], board["lights"])
+    alarm.cancel()
+    longest = max(len(list(run)) for is_busy, run in itertools.groupby(busy) if is_busy)
+    yield Figure(
+        "Under the shell, 7 lights breathing: CPU used; longest time without a pause",
+        f"{statistics.mean(busy):.0%}; {ms(longest * _LOOK_NS)}",
     )
 
 
