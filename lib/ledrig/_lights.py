@@ -322,7 +322,8 @@ class Light:
     def _aim(self) -> None:
         layer, effect = self.layer, self.layer.effect
         if effect is None:
+            self._glider.set_timing(None)
             self._glider.aim(layer.shade, layer.shade)
         else:
+            self._glider.set_timing(effect.start, effect.ms, effect.is_eased())
             self._glider.aim(effect.source, effect.next_shade())
-            self._glider.move(effect.start, effect.ms, effect.is_eased())

@@ -96,10 +96,17 @@ class Glider:
     def set_floor(self, na: int) -> None:
         self._row[_LIGHT_FLOOR_NA] = na
 
-    def aim(self, source: Shade, target: Shade) -> None:
-        """Put the light on a glide. Unless `move` follows, it is worked out once and rests."""
+    def set_timing(self, start: "Ticks | None", ms: int = 0, eased: bool = False) -> None:
+        """Time the next glide. With no `start`, it is worked out once and the light then rests."""
         row = self._row
-        row[_LIGHT_MOVING] = row[_LIGHT_START] = row[_LIGHT_MS] = 0
+        row[_LIGHT_MOVING] = start is not None
+        row[_LIGHT_START] = start or 0
+        row[_LIGHT_MS] = ms
+        row[_LIGHT_EASED] = eased
+
+    def aim(self, source: Shade, target: Shade) -> None:
+        """Put the light on a glide, whose timing has just been set."""
+        row = self._row
         row[_LIGHT_FROM_LEVEL], first = source
         row[_LIGHT_TO_LEVEL], last = target
         if first:
@@ -113,14 +120,6 @@ class Glider:
         if not row[_LIGHT_LISTED]:
             row[_LIGHT_NEXT] = self._clock[_CLOCK_FIRST_LIGHT]
             self._clock[_CLOCK_FIRST_LIGHT], row[_LIGHT_LISTED] = self._offset, 1
-
-    def move(self, start: "Ticks", ms: int, eased: bool) -> None:
-        """Have the light follow the clock along the glide that it was just put on."""
-        row = self._row
-        row[_LIGHT_START] = start
-        row[_LIGHT_MS] = ms
-        row[_LIGHT_EASED] = eased
-        row[_LIGHT_MOVING] = 1
 
     def preview(
         self, source: Shade, target: Shade, elapsed: int = 0, ms: int = 0, eased: bool = False
@@ -141,8 +140,8 @@ class Glider:
             row[at + _PART_WANTED_WORD] = len(results)
             results.append(0)
         copy = Glider(row, 4 * _CLOCK_WORDS, clock)
+        copy.set_timing(None, ms, eased)
         copy.aim(source, target)
-        row[_LIGHT_MS], row[_LIGHT_EASED] = ms, eased
         _glide(clock, row_of(results), None, max(0, elapsed))
         return copy.shade(source.colour != ()), list(results[1:])
 

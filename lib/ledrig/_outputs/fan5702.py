@@ -144,7 +144,7 @@ class FAN5702Output(Output):
                 self._top_coarse = coarse + (self.na(coarse << 16 | _FULL_DUTY) < channel.top_na)
                 top = self._top_coarse << 16
                 self._least_lent_na = self.na(top | self.least_duty + 2 * grain) + 1
-                self._top_na = self.na(top | _FULL_DUTY)
+                self._full_duty_na = self.na(top | _FULL_DUTY)
                 channel.set_floor(self.na(self.least_duty))
 
     def code_for(self, channel: "Channel", na: int, cap: int) -> int:
@@ -224,7 +224,7 @@ class FAN5702Output(Output):
     def _record_pulsed(self, channel: "Channel", code: int) -> None:
         pin = self.driver.pin()
         if pin is not None and code > self._top_coarse << 16:
-            channel.lend_pin(code, pin, self._least_lent_na, self._top_na)
+            channel.lend_pin(code, pin, self._least_lent_na, self._full_duty_na)
         else:
             self.record_code(channel, code)
 
