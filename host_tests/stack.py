@@ -2,7 +2,7 @@
 
 A Pico's stack of 8 KB holds 28 nested calls from main.py. After that, MicroPython raises
 RuntimeError. The deepest of ledrig's chains end in an I²C transfer, so the calls are counted at
-each of those. emulated/test_stack.py measures the same on the real port.
+each of those. emulated/test_stack.py checks the same on the real ports.
 """
 
 import sys

@@ -83,3 +83,15 @@ def test_the_asyncio_example_of_the_manual(bench):
     pico.execute(source)
     pico.run(20)
     assert pico.circuit.ma("lcd") == near([20 * cie(80)] * 3)
+
+
+def test_separate_lights_share_an_ncp5623s_current_step(bench):
+    emulated = bench.at_the_shell(
+        lights__status={"chip": "rgb", "leds": [1]}, lights__pair={"chip": "rgb", "leds": [2, 3]}
+    )
+    peak_ma = 1440 / 62  # at the top current step, with an Rset of 62k
+    for value, pwm in (("5mA", 7), ("0.1mA", 1), ("0", 0)):
+        ok(emulated, "set status 100", f"set pair {value}")
+        emulated.run(20)
+        currents = emulated.circuit.ma("status") + emulated.circuit.ma("pair")
+        assert currents == near([peak_ma, peak_ma * pwm / 31, peak_ma * pwm / 31])

@@ -153,8 +153,7 @@ def test_the_shell_outlives_a_full_heap_and_can_still_go_dark(bench, ending):
         pico.write(line)
         pico.read_until(b"out of memory", 20_000)
     keypad = watch(pico, pico.circuit.chips["keys"], lambda: pico.circuit.ma("keypad")[0])
-    # On a full heap MicroPython collects before it calls a large function, so ticks come seldom.
-    assert pico.wait_for(lambda: {round(ma) for _, ma in keypad} == {0, 20}, 3000)
+    assert pico.wait_for(lambda: {round(ma) for _, ma in keypad} == {0, 20}, 300)
     if ending == "ctrl-c":
         pico.write(b"\x03")
         assert b"Error" not in pico.read_until(b">>> ", 20_000)
