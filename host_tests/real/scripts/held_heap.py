@@ -6,7 +6,6 @@ its first prompt and after those lines.
 
 import gc
 import json
-import os
 import sys
 
 import idle_hardware
@@ -51,7 +50,6 @@ def conversation():
 
 idle_hardware.Modules.I2C = I2C
 sys.modules["sys"] = idle_hardware.Modules
-os.chdir(idle_hardware.tree)
 held, steps = [], conversation()
 before = live()
 if sys.argv[2:]:

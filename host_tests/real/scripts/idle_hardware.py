@@ -1,5 +1,6 @@
 """Pins, buses and a clock that allocate nothing, so that only the firmware's heap is seen."""
 
+import os
 import sys
 
 MASK = (1 << 30) - 1
@@ -100,11 +101,12 @@ class Modules:
 
 time = Time()
 Modules.implementation = Modules
-tree = sys.argv[1]
-sys.path.insert(0, tree + "/lib")
+# Each module keeps its path on the heap, so the length of the tree's own must not be part of that.
+os.chdir(sys.argv[1])
+sys.path.insert(0, "lib")
 sys.modules.update({"machine": Modules, "esp32": Modules, "select": Modules, "time": time})
 
 
 def load():
     sys.modules["sys"] = Modules
-    return __import__("ledrig.rig").rig.Rig.load(tree + "/board.json")
+    return __import__("ledrig.rig").rig.Rig.load("board.json")

@@ -3,7 +3,7 @@
 import json
 import sys
 
-import idle_hardware
+import idle_hardware  # noqa: F401 - importing it sets the folder and the hardware up
 
 validate = __import__("ledrig._board.validator")._board.validator.validate
 
@@ -15,7 +15,7 @@ def plain(value):
 
 print("[", end="")
 for number in range(int(sys.argv[2])):
-    with open(f"{idle_hardware.tree}/{number}", "rb") as file:
+    with open(str(number), "rb") as file:
         try:
             result = plain(validate(file.read()))
         except ValueError as error:

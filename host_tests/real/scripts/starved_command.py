@@ -138,7 +138,6 @@ def trial(line, blocks):
     rig.deinit()
 
 
-os.chdir(idle_hardware.tree)
 with open("plan.json") as plan:
     scene, trials, collecting = json.load(plan)
 heap = Heap()
