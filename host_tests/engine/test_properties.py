@@ -23,6 +23,8 @@ BOARDS = {
     "no_pwm": board(
         "pico2", chips__panel__pwm_hz=None, chips__keys__backend="viper", budget_ma=99
     ),
+    # Chips are written in the file's order, so here the others rise before the NCP5623 falls.
+    "reversed": board(budget_ma=40, chips=dict(reversed(board()["chips"].items()))),
 }
 
 

@@ -2,8 +2,9 @@
 
 import pytest
 
-from lab import board
+from lab import board, near
 from limits import guard_limits
+from traffic import TappedLab
 
 BUDGET_MA = 40
 OTHERS = "set keypad,backlight,torch 100"
@@ -23,10 +24,11 @@ INTERRUPTIONS = (
 
 
 @pytest.fixture
-def guarded(make_lab):
+def guarded(circuits):
     def make(**changes):
         document = board(budget_ma=BUDGET_MA, **changes)
-        lab = make_lab(document)
+        lab = TappedLab(document)
+        circuits.append(lab.circuit)
         return lab, guard_limits(lab, document)
 
     return make
@@ -99,4 +101,95 @@ def test_a_command_that_cannot_reach_a_lit_chip_frees_none_of_its_share(
     lab.ok(OTHERS)
     lab.wait(2000)
     assert sum(lab.ma("status")) > 20
+    assert excesses == []
+
+
+# For each chip on the bus, a light that no pin can darken.
+OUT_OF_REACH = pytest.mark.parametrize(
+    ("chip", "light"), [("rgb", "status"), ("panel", "buttons")], ids=["NCP5623", "FAN5702"]
+)
+
+
+def deinit_while_lost(lab, chip, light):
+    lab.ok(f"set {light} 80")
+    lab.circuit.unplug(chip)
+    lab.wait(1100)
+    lab.rig.deinit()
+    assert all(lab.settled(light))
+
+
+@OUT_OF_REACH
+def test_a_lit_chip_that_deinit_cannot_reach_keeps_its_share(guarded, chip, light):
+    lab, excesses = guarded(chips__panel__en=None, chips__panel__pwm_hz=None)
+    deinit_while_lost(lab, chip, light)
+    lab.ok(OTHERS)
+    lab.wait(2000)
+    assert excesses == []
+    assert lab.total_ma() > 0.9 * BUDGET_MA
+
+
+@OUT_OF_REACH
+def test_a_lit_chip_that_deinit_cannot_reach_is_reported_and_darkened_later(guarded, chip, light):
+    lab, _ = guarded()
+    deinit_while_lost(lab, chip, light)
+    assert "does not answer" in lab.get(light)["error"]
+    assert lab.ok("info")["chips"][chip]["health"] == "failed"
+    lab.circuit.plug(chip, "main")
+    lab.wait(1100)
+    assert lab.total_ma() == 0
+
+
+@pytest.mark.parametrize("chip", ["rgb", "panel"])
+def test_a_dark_chip_that_deinit_cannot_reach_is_not_tried_again(guarded, chip):
+    lab, _ = guarded()
+    lab.circuit.unplug(chip)
+    lab.rig.deinit()
+    frames = lab.frames()
+    lab.wait(3000)
+    assert frames == []
+
+
+def test_a_chip_that_takes_a_code_without_an_ack_keeps_what_it_was_rounded_up_to(guarded):
+    lab, excesses = guarded(refresh_ms=0, chips__panel__en=None, chips__panel__pwm_hz=None)
+    lab.ok("set buttons 1mA")
+    seen, write = lab.frames(), lab.bus.write
+
+    def write_and_fall_silent(byte):
+        acknowledged = write(byte)
+        if len(seen[-1].data) < 2:
+            return acknowledged
+        lab.circuit.unplug("panel")
+        return False
+
+    lab.bus.write = write_and_fall_silent
+    lab.refused("set buttons 9.45mA")
+    assert lab.ma("buttons") == near([9.825, 9.825])  # code 54 of Table 1, at 20 mA full scale
+    lab.ok("set backlight,torch 100")
+    lab.wait(100)
+    assert excesses == []
+
+
+@pytest.mark.parametrize("others", ["keypad", "buttons", "backlight,torch"])
+@pytest.mark.parametrize(("old", "new"), [("yellow", "blue"), ("white", "red"), ("cyan", "red")])
+@pytest.mark.parametrize("order", [1, -1], ids=["its chip first", "its chip last"])
+def test_a_ramp_in_a_new_colour_frees_no_current_before_the_old_colour_has_gone(
+    guarded, order, old, new, others
+):
+    lab, excesses = guarded(chips=dict(list(board()["chips"].items())[::order]))
+    lab.ok(f"set {others} 100", f"set status {old}@100")
+    assert lab.ok(f"ramp status {new}@50 1s")["ms"] > 0
+    lab.wait(2000)
+    assert excesses == []
+    assert lab.total_ma() > 0.9 * BUDGET_MA
+
+
+@pytest.mark.parametrize("second", ["red@75", "red@100", "blue@30"])
+@pytest.mark.parametrize("first", ["white@100", "yellow@100"])
+def test_a_ramp_that_waits_for_another_leaves_every_light_its_dimmest_current(
+    guarded, first, second
+):
+    lab, excesses = guarded()
+    lab.ok(f"ramp status {first} 1500", f"ramp status {second} 500", "set buttons,torch 50")
+    assert all(lab.settled("buttons") + lab.ma("torch"))
+    lab.wait(3000)
     assert excesses == []

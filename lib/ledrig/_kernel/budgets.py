@@ -15,6 +15,7 @@ effect. docs/architecture.md follows an example through. A channel has these cur
                so that the output can round up to its nearest code.
     requested  The cap that it last tried to rise to.
     given      The lower of `wanted` and `cap`. The output comes as near to this as it can.
+    drawn      What the code that the output chose really gives.
 
 A pass works out the shares of the chips that have changed, moves their caps, and calls their
 outputs. A load is a current times a number of LEDs, in units of 16 nA so that any total is a small
@@ -24,6 +25,9 @@ integer. The invariant, for each chip and for the board, is
 
 A rise of a cap adds to the committed load before it is sent. A fall leaves that load as it is,
 until every fall has taken effect and it is set back to the sum of the caps.
+
+The invariant has one exception. Probing a FAN5702 that has lost its bus flashes its group A for
+2 ms, and no room is made for that.
 """
 
 from array import array
@@ -68,17 +72,17 @@ _BUDGET_END = const(1)  # the byte offset after its last channel
 _BUDGET_LEDS = const(2)
 _BUDGET_LIMIT = const(3)
 _BUDGET_DEMAND = const(4)  # the load that a chip asks of the board, or all of them together
-_BUDGET_SPARE = const(5)  # the load per LED that the shares leave over
+_BUDGET_SPARE = const(5)  # the load per LED that the shares leave; from _MOST_SPARE up, plenty
 _BUDGET_CAPS = const(6)  # the load of its caps
 _BUDGET_COMMITTED = const(7)
 _BUDGET_CHANGED = const(8)  # something has changed since the last pass
 _CHIP_HELD_BACK = const(9)  # one of its caps could not rise all the way in the last pass
 _CHIP_ASLEEP = const(10)  # it asks for nothing, whatever its lights want
 _CHIP_BYTES = const(4 * 11)
-_BOARD_WAITING = const(9)  # a further pass is due as soon as the falls have taken effect
+_BOARD_FOLLOW_UP_DUE = const(9)  # a further pass is due once the falls have taken effect
 _BOARD_FALLING = const(10)  # they may not have yet
 _BOARD_SETTLED_AT = const(11)  # the ticks_us by which they will have
-_BOARD_WAS_WAITING = const(12)  # the pass that is being made is such a further one
+_BOARD_IS_FOLLOW_UP = const(12)  # the pass that is being made is such a further one
 _BOARD_TICKS_MASK = const(13)
 _BOARD_BYTES = const(4 * 14)
 
@@ -203,7 +207,10 @@ class Channel:
 
     @micropython.viper
     def set_valid_range(self, code: int, na: int, below_na: int, above_na: int):
-        """The chip has a code that gives `na`, and the codes beside it give the other two."""
+        """The chip has a code that gives `na`, and the codes beside it give the other two.
+
+        The code stays right for given currents up to half way to either of those.
+        """
         channel = ptr32(self._row)
         channel[_CHANNEL_CODE] = code
         channel[_CHANNEL_DRAWN] = na
@@ -217,8 +224,12 @@ class Channel:
         self.set_valid_range(code, na, NEVER, 0)  # these neighbours make the range empty
 
     def lend_pin(self, code: int, pin: "PwmPin", least_na: int, full_na: int) -> None:
-        """From `least_na` up the current follows the duty alone, so the kernel writes that."""
-        self.set_valid_range(code, 0, 2 * least_na, NEVER)  # the range from `least_na` up
+        """The output lets the kernel write this pin's duty itself, which saves calls.
+
+        That lasts while the given current is at least `least_na`, as the duty alone sets it there.
+        """
+        # A range ends half way to each neighbouring current, so this one starts at `least_na`.
+        self.set_valid_range(code, 0, 2 * least_na, NEVER)
         self._pin = pin
         self._owner.calls[self._row[_CHANNEL_CALLS] + 1] = pin.write
         self._row[_CHANNEL_LENT_FULL_NA] = full_na
@@ -226,7 +237,7 @@ class Channel:
         self._row[_CHANNEL_LAG_US] = pin.latch_us
 
     def return_pin(self) -> None:
-        """Stop writing the duty, and tell the pin which one it was given last."""
+        """The kernel gives a lent pin back to its output, and tells it the last duty."""
         row = self._row
         if row[_CHANNEL_LENT_FULL_NA] and self._pin is not None:
             self._pin.reclaim(row[_CHANNEL_CODE] & 0xFFFF)
@@ -238,27 +249,25 @@ class Channel:
         row = self._row
         if row[_CHANNEL_LENT_FULL_NA]:
             self.return_pin()
-        row[_CHANNEL_INVALID] = self._chip[_BUDGET_CHANGED] = self._owner.board[
-            _BUDGET_CHANGED
-        ] = 1
+        row[_CHANNEL_INVALID] = 1
+        self._chip[_BUDGET_CHANGED] = self._owner.board[_BUDGET_CHANGED] = 1
 
-    def reserve(self, na: int, drawn_na: int) -> None:
-        """Keep `na` for this channel, of which `drawn_na` may be flowing already.
+    def reserve(self, na: int, flowing_na: int) -> None:
+        """Keep `na` for this channel, of which `flowing_na` may be flowing already.
 
-        The cap goes back up to `drawn_na` at once. That undoes a fall which never reached the
+        The cap goes back up to `flowing_na` at once. That undoes a fall which never reached the
         chip, before its room can be given to another channel.
         """
         row, chip, board = self._row, self._chip, self._owner.board
-        if drawn_na > row[_CHANNEL_CAP]:
-            load = ((drawn_na >> _LOAD_SHIFT) - (row[_CHANNEL_CAP] >> _LOAD_SHIFT)) * len(
-                self.leds
-            )
-            row[_CHANNEL_CAP] = drawn_na
+        if flowing_na > row[_CHANNEL_CAP]:
+            rise = (flowing_na >> _LOAD_SHIFT) - (row[_CHANNEL_CAP] >> _LOAD_SHIFT)
+            load = rise * row[_CHANNEL_LEDS]
+            row[_CHANNEL_CAP] = flowing_na
             chip[_BUDGET_CAPS] += load
             board[_BUDGET_CAPS] += load
         if na != row[_CHANNEL_RESERVED]:
             row[_CHANNEL_RESERVED] = na
-            chip[_BUDGET_CHANGED] = board[_BUDGET_CHANGED] = board[_BOARD_WAITING] = 1
+            chip[_BUDGET_CHANGED] = board[_BUDGET_CHANGED] = board[_BOARD_FOLLOW_UP_DUE] = 1
 
 
 class BoardBudget(Budget):
@@ -301,8 +310,8 @@ class BoardBudget(Budget):
     def predict_caps(self, wanted: "dict[Channel, int]") -> "dict[Channel, int]":
         """The cap that every channel would come to, if some channels wanted other currents.
 
-        Those channels count as awake and as having nothing reserved. This changes nothing: it
-        shares the budgets out on a copy of the array.
+        Those channels count as having nothing reserved, and their chips as awake. This changes
+        nothing: it shares the budgets out on a copy of the array.
         """
         words = self._words[:]
         board = row_of(words)
@@ -330,7 +339,7 @@ class BoardBudget(Budget):
         """Send all that is due. Unlike a tick, this waits if a rise needs the room of a fall."""
         board = self.board
         deliver(board, self.calls)
-        while board[_BOARD_WAITING]:
+        while board[_BOARD_FOLLOW_UP_DUE]:
             wait_until(board[_BOARD_SETTLED_AT], LONGEST_LAG_US)
             deliver(board, self.calls)
 
@@ -345,18 +354,18 @@ def deliver(board: ptr32, calls: object):
             board[_BOARD_FALLING] = left_us = 0
     # While a rise waits for the falls, no pass is made. Each one could send further falls,
     # and those would put the rise off for ever.
-    while not (left_us and board[_BOARD_WAITING]):
-        board[_BOARD_WAS_WAITING] = board[_BOARD_WAITING]
-        board[_BUDGET_CHANGED] = board[_BOARD_WAITING] = 0
+    while not (left_us and board[_BOARD_FOLLOW_UP_DUE]):
+        board[_BOARD_IS_FOLLOW_UP] = board[_BOARD_FOLLOW_UP_DUE]
+        board[_BUDGET_CHANGED] = board[_BOARD_FOLLOW_UP_DUE] = 0
         _share(board)
         lag_us = int(_move_caps(board, calls))
         if lag_us:
             left_us = lag_us if lag_us > left_us else left_us
             board[_BOARD_SETTLED_AT] = (int(ticks_us()) + left_us) & board[_BOARD_TICKS_MASK]
             board[_BOARD_FALLING] = 1
-        if not board[_BOARD_WAITING]:
+        if not board[_BOARD_FOLLOW_UP_DUE]:
             break
-    board[_BUDGET_CHANGED] |= board[_BOARD_WAITING] | board[_BOARD_FALLING]
+    board[_BUDGET_CHANGED] |= board[_BOARD_FOLLOW_UP_DUE] | board[_BOARD_FALLING]
 
 
 @micropython.viper
@@ -419,7 +428,7 @@ def _move_caps(board: ptr32, calls: object) -> int:
     # A rise is worth waiting for only if falls are about to make room. Without any, the room
     # is all reserved, and the rise is tried again in whichever pass comes next.
     if held_back and board[_BUDGET_COMMITTED] > board[_BUDGET_CAPS]:
-        board[_BOARD_WAITING] = 1
+        board[_BOARD_FOLLOW_UP_DUE] = 1
     return lag_us
 
 
@@ -535,9 +544,9 @@ def _commit_rise(board: ptr32, chip: ptr32, channel: ptr32, cap: int) -> int:
     # If rises were waiting, the room that is free now was released for what they requested in the
     # previous pass. Limit each channel to that. Otherwise the first channels would use all of the
     # room for their newer, higher requests, and the last ones would never rise.
-    if board[_BOARD_WAS_WAITING] and channel[_CHANNEL_REQUESTED] < cap:
+    if board[_BOARD_IS_FOLLOW_UP] and channel[_CHANNEL_REQUESTED] < cap:
         new = channel[_CHANNEL_REQUESTED]
-        board[_BOARD_WAITING] = 1
+        board[_BOARD_FOLLOW_UP_DUE] = 1
     channel[_CHANNEL_REQUESTED] = cap
     if ((new >> _LOAD_SHIFT) - (old >> _LOAD_SHIFT)) * channel[_CHANNEL_LEDS] > room:
         new = old + (room // channel[_CHANNEL_LEDS] << _LOAD_SHIFT)

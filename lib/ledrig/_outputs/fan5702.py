@@ -14,7 +14,7 @@ from .._support import I2CDevice, absent
 from .._values import ratio, scale
 from ..chips._pwm import duty_grain, latch_us
 from ..chips.fan5702 import FAN5702
-from .output import ON_REQUEST, TO_CHECK, TO_DARKEN, TO_LIGHT, Output
+from .output import ON_REQUEST, TO_CHECK, TO_LIGHT, Output
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -84,7 +84,8 @@ class _Backoff:
         self._gap_ms = 0
         self._tried_at = ticks_ms()
 
-    def allows(self) -> bool:
+    def take_turn(self) -> bool:
+        """Returns whether the gap is over, and if so begins the next one."""
         # The gap ends a little early, or a periodic check that is just on time would miss it.
         if 0 <= ticks_diff(ticks_ms(), self._tried_at) < self._gap_ms - (self._gap_ms >> 5):
             return False
@@ -124,7 +125,8 @@ class FAN5702Output(Output):
         self._unit_na = full_scale_ma * 10  # of the table
         self._driver_hz: int | None = -1  # the PWM that the driver was made for; -1 is no driver
         self._switched_off = False  # the last command for `pulsed` was to go dark
-        self._reset_probes(1)  # a chip that has never answered is seldom lit, so it gets more
+        # A chip that has never answered is seldom lit, so it may be probed more often at first.
+        self._reset_probes(first_gap_ms=1)
 
     def na(self, code: int) -> int:
         na: int = _TABLE[code >> 16] * self._unit_na
@@ -278,7 +280,7 @@ class FAN5702Output(Output):
         self.driver.set_grouping(group_a[0], (3, 4) in groups, (5, 6) in groups)
         deaf = self.pwm_hz and not self.driver.pin()
         self.note = "silent while EN is low, so it has no PWM; remove pwm_hz" if deaf else None
-        self._reset_probes(1000)
+        self._reset_probes(first_gap_ms=1000)
 
     def _may_raise_en(self, reason: int) -> bool:
         """Whether a start is worth its risk.
@@ -286,7 +288,7 @@ class FAN5702Output(Output):
         A start holds EN high. That is what a chip needs after a brown-out, as it answers only
         then. But if it has merely lost its bus, it is still in PWM mode, and group A goes to
         full duty for that time. So if group A may be lit and the chip is silent, a start is
-        only a probe, and probes get rarer and rarer.
+        only a probe, and probes get rarer and rarer. None is made merely to darken the chip.
         """
         pulsed, has_run = self.pulsed, self._driver_hz != -1
         if pulsed is None or (has_run and not self._maybe_flowing_na[pulsed]):
@@ -298,12 +300,12 @@ class FAN5702Output(Output):
             # only if another light is wanted. After that, only a command starts the chip.
             failed_before = has_run and self.error is not None
             if failed_before or not any(channel.wanted_na() for channel in self.channels):
-                reason = TO_DARKEN
-        return reason in self._probes and self._probes[reason].allows()
+                return False
+        return reason in self._probes and self._probes[reason].take_turn()
 
-    def _reset_probes(self, gap_ms: int) -> None:
+    def _reset_probes(self, first_gap_ms: int) -> None:
         """The periodic check and the commands each have their own gaps."""
-        self._probes = {TO_CHECK: _Backoff(gap_ms), TO_LIGHT: _Backoff(gap_ms)}
+        self._probes = {TO_CHECK: _Backoff(first_gap_ms), TO_LIGHT: _Backoff(first_gap_ms)}
 
     def _stop(self) -> None:
         if self._driver_hz != -1:

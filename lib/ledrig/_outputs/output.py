@@ -1,12 +1,13 @@
 """What every chip's output shares: its state, its recovery, and who decides its currents.
 
 A write that fails is tried once more, after the bus has been freed. If that fails too, the chip
-is started afresh, and if that fails, the output is FAILED. The periodic check and every command
-for one of its lights then try to start it again.
+is started afresh, and if that fails, the output is FAILED. The periodic check and the commands for
+its lights then try to start it again. The check waits while the chip runs a ramp, and a FAN5702
+limits how often it may be tried.
 
 Usually the lights decide the currents, within the budgets. There are three cases where something
 else does: the chip runs a ramp, it is under manual control, or it has stopped answering and may
-still be lit. In each case, what the chip may draw is reserved in the budgets: see `_reserve`.
+still be lit. In each case, `update_reservation` reserves what the chip may draw in the budgets.
 """
 
 from sys import platform
@@ -40,7 +41,7 @@ if TYPE_CHECKING:
         def led_na(self, channel: Channel, led: int) -> int: ...
 
         def poll(self) -> bool:
-            """Called before each write, in any state. False puts the write off for one pass."""
+            """Called whenever the kernel sends, in any state. False delays it by one pass."""
 
         def write(self, channel: Channel) -> int:
             """Stands in for the output's `write`."""
@@ -52,24 +53,25 @@ if TYPE_CHECKING:
             """The chip is about to be started or stopped."""
 
 
-# The states of an output. Only a RUNNING chip is sent currents.
+# The states of an output. The kernel's writes reach only a RUNNING chip.
 STOPPED = const("stopped")  # it was told to switch off, or not yet on; a command starts it
 RUNNING = const("running")
 SWITCHING = const("switching")  # it is starting or stopping, or an exception cut that short
-FAILED = const("failed")  # it did not start; commands and the periodic check try again
+FAILED = const("failed")  # it did not answer; commands and the periodic check try to start it
 ASLEEP = const("asleep")  # it is stopped, and stays so until it is woken
 
 # Each row has an event, the states in which that can happen, and the state that follows.
 _TRANSITIONS = const((
     ("suspend", (STOPPED, RUNNING, SWITCHING, FAILED), SWITCHING),
-    ("started",      (SWITCHING,),                          RUNNING),
-    ("not started",  (SWITCHING,),                          FAILED),
-    ("stopped",      (SWITCHING,),                          STOPPED),
-    ("sleep",        (STOPPED,),                            ASLEEP),
-    ("wake",         (ASLEEP,),                             STOPPED),
+    ("started", (SWITCHING,),                          RUNNING),
+    ("failed",  (SWITCHING,),                          FAILED),
+    ("stopped", (SWITCHING,),                          STOPPED),
+    ("sleep",   (STOPPED,),                            ASLEEP),
+    ("wake",    (ASLEEP,),                             STOPPED),
 ))  # fmt: skip
 
 # Why a chip is started. A start that risks a glitch of the LEDs is not made for every reason.
+# The order matters: the first two are for commands, and from ON_REQUEST on a start is always made.
 TO_DARKEN = const(0)  # for a command that wants it dark
 TO_LIGHT = const(1)  # for a command that wants it lit
 TO_CHECK = const(2)  # for the periodic check, or after a failed write
@@ -104,7 +106,7 @@ class Output:
         self.budget = board.add_chip()
         self.channels = self.budget.channels
         self.state = STOPPED
-        self.error: BaseException | None = None  # why the last start failed
+        self.error: BaseException | None = None  # why it has failed, until a start succeeds
         self.override: Override | None = None
         self.retries = self.restarts = 0
         self._maybe_flowing_na: dict[Channel, int] = {}  # until the chip has been darkened
@@ -192,7 +194,7 @@ class Output:
         return self.na(self.code_for(channel, na, channel.top_na))
 
     def led_na(self, channel: "Channel", led: int) -> int:
-        """What an LED has now. A chip that is not running is taken to be dark."""
+        """What an LED has now. A failed chip reports 0, though the budgets assume it is lit."""
         if self.state != RUNNING:
             return 0
         return channel.drawn_na() if self.override is None else self.override.led_na(channel, led)
@@ -219,7 +221,14 @@ class Output:
 
     def set_override(self, override: "Override | None") -> None:
         self.override = override
-        self._reserve()
+        self.update_reservation()
+
+    def update_reservation(self) -> None:
+        """Tell the budgets what each channel may draw whatever its light is given."""
+        for channel in self.channels:
+            flowing_na = self._maybe_flowing_na[channel]
+            override_na = 0 if self.override is None else self.override.reserved_na(channel)
+            channel.reserve(max(flowing_na, override_na), flowing_na)
 
     def end_manual(self) -> None:
         """Make a chip under manual control dark, and give it back to its lights."""
@@ -232,7 +241,7 @@ class Output:
         """Get the chip ready for a command: start it if it is not running, or free its bus."""
         if self.state != RUNNING:
             self.start(reason)
-        elif self.bus is not None and self.bus.stuck() and not self._retry(None):
+        elif self.bus is not None and self.bus.stuck() and not self._retry(unsent=None):
             self.start(TO_CHECK)
 
     def check(self) -> None:
@@ -244,7 +253,7 @@ class Output:
             try:
                 self.verify()
             except _FAULTS:
-                if not self._retry(None):
+                if not self._retry(unsent=None):
                     self.start(TO_CHECK)
 
     def start(self, reason: int = ON_REQUEST) -> None:
@@ -268,26 +277,39 @@ class Output:
         except (OSError, ValueError, RuntimeError, MemoryError) as error:
             self.error = error
             self._assume_lit(sending)
-            self._reserve()
-            self._change("not started")
+            self.update_reservation()
+            self._change("failed")
             self._darken_pins()
             return
         self.error = None
+        # Ending manual control and `deinit` start a sound chip too, so TO_DARKEN does not count.
         self.restarts += reason in (TO_CHECK, TO_LIGHT) and not was_stopped
         self._change("started")
-        self._reserve()
+        self.update_reservation()
 
     def stop(self) -> bool:
-        """Switch the chip off and put its pins at rest. Returns False if it did not answer."""
-        answered = True
-        if self.state != STOPPED and self.suspend_writes():
-            try:
-                self._stop()
-                self._know_dark()
-            except _FAULTS:
-                answered = False
-            self._reserve()
-            self._change("stopped")  # only now, so that a stop which Ctrl-C cut short is redone
+        """Switch the chip off and put its pins at rest. Returns False if it did not answer.
+
+        A chip that may still be lit ends up FAILED and not STOPPED, so that it is reported and the
+        periodic check goes on trying to darken it.
+        """
+        if self.state == STOPPED or not self.suspend_writes():
+            return True
+        # After a failed start, a driver no longer knows what its chip holds. It may then send
+        # nothing over the bus, so a stop that raises no error is no proof that the chip is dark.
+        answered = self.bus is None or self.error is None
+        try:
+            self._stop()
+        except _FAULTS as error:
+            self.error, answered = self.error or error, False
+        if answered:
+            self._know_dark()
+        self.update_reservation()
+        event = "stopped"
+        for channel in self.channels:
+            if self._maybe_flowing_na[channel]:
+                event = "failed"
+        self._change(event)  # only now, so that a chip whose stop Ctrl-C cut short stays SWITCHING
         return answered
 
     def set_asleep(self, asleep: bool) -> None:
@@ -343,9 +365,10 @@ class Output:
                 (self.override or self).write(channel)
 
     def _retry(self, unsent: "Channel | None") -> bool:
-        """Repeat a write, or else a check. Returns False if the chip has to be started afresh.
+        """Repeat the write of `unsent`, or with None the check. Returns whether that worked.
 
-        To start it at the first failure would blink the lights for a mere glitch on the bus.
+        If not, the chip has to be started afresh. To do that at the first failure would blink the
+        lights for a mere glitch on the bus.
         """
         self.retries += 1
         try:
@@ -365,26 +388,20 @@ class Output:
         """Take each channel to be as bright as it may be, until the chip has been darkened.
 
         That is its last code, or what a ramp or manual control had reserved. If a write was under
-        way, the chip may also have taken the new current without acknowledging it.
+        way, the chip may also have taken the new code without acknowledging it, and that code may
+        have been rounded up as far as the cap.
         """
-        lost = self._maybe_flowing_na
+        flowing = self._maybe_flowing_na
         for channel in self.channels:
             channel.invalidate()
-            sent_na = channel.given_na() if sending else 0
-            lost[channel] = max(lost[channel], channel.drawn_na(), channel.reserved_na(), sent_na)
+            na = channel.cap_na() if sending and channel.given_na() else 0
+            flowing[channel] = max(flowing[channel], channel.drawn_na(), channel.reserved_na(), na)
 
     def _know_dark(self) -> None:
         for channel in self.channels:
             self._maybe_flowing_na[channel] = 0
             channel.set_code(0, 0)
             channel.invalidate()
-
-    def _reserve(self) -> None:
-        """Tell the budgets what each channel may draw whatever its light is given."""
-        for channel in self.channels:
-            lost_na = self._maybe_flowing_na[channel]
-            override_na = 0 if self.override is None else self.override.reserved_na(channel)
-            channel.reserve(max(lost_na, override_na), lost_na)
 
     def _release_pads(self) -> None:
         """An ESP32's pad that was held for a deep sleep keeps its level until it is released.

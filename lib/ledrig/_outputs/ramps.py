@@ -43,10 +43,10 @@ class Ramp:
         self.moved = moved  # empty if the light's channels cannot ramp
         self.first = self.last = self.each_ms = 0
         self.ms = 0  # stays 0 if there are too few codes between the ends
-        self.stays = False  # the last code is what the light wants, so it may be kept
-        self._fines = dict.fromkeys(moved, 0)
+        self.ends_as_wanted = False  # no budget cuts it short, so its last code may be kept
+        self._fine_codes = dict.fromkeys(moved, 0)  # the duty or PWM that each channel keeps
         self._withheld = 0  # codes at the end that are written later, and not walked to
-        self._kept_for = dict.fromkeys(moved, -1)  # the wanted current at the end
+        self._wanted_at_end = dict.fromkeys(moved, -1)  # the last code is kept for this current
         self._phase = _WAITING
         self._began: Ticks = 0  # or, while it waits, when it is due to
         self._queued: Ramp | None = None
@@ -74,6 +74,9 @@ class Ramp:
     def wait_ms(self) -> int:
         return 0
 
+    def _give_way(self) -> None:
+        """Bring each channel within its cap, while the ramp waits for another one's to rise."""
+
     def _keep_moving(self) -> None:
         """Send what may change while the chip walks."""
 
@@ -94,11 +97,11 @@ class Ramp:
 
     def queue(self, ramp: "Ramp | None") -> None:
         self._queued = ramp
-        self.output.set_override(self)  # which reserves the current of both
+        self.output.update_reservation()
 
     def drives(self, channels: "list[Channel]") -> bool:
         for channel in channels:  # noqa: SIM110 - a generator would allocate in a tick
-            if self._fines.get(channel):
+            if self._fine_codes.get(channel):
                 return True
         return False
 
@@ -148,7 +151,9 @@ class Ramp:
             self._keep_moving()
             self._record_last()
             if not self.drives(self.moved):  # it has been switched off, so its current is free
-                self.output.set_override(self)
+                self.output.update_reservation()
+        else:
+            self._give_way()
         self.moved[0].invalidate()
         return 0
 
@@ -164,8 +169,8 @@ class Ramp:
             self._arrive()
         elif dark:
             for channel in self.moved:
-                self._fines[channel] = 0
-                self._kept_for[channel] = -1
+                self._fine_codes[channel] = 0
+                self._wanted_at_end[channel] = -1
 
     def suspend_writes(self) -> None:
         if self._phase == _MOVING and not self.wait_ms():
@@ -186,12 +191,12 @@ class Ramp:
         self._phase, self._began = _MOVING, ticks_ms()
         self._record_last()
         for channel in self.moved:
-            self._kept_for[channel] = channel.wanted_na() if self.stays else -1
+            self._wanted_at_end[channel] = channel.wanted_na() if self.ends_as_wanted else -1
 
     def _record_last(self) -> None:
         """The chip will get to the last code by itself, even if it stops answering now."""
         for channel in self.moved:
-            code = self.last << 16 | self._fines[channel]
+            code = self.last << 16 | self._fine_codes[channel]
             self.output.record_code(channel, code)
 
     def _is_over(self) -> bool:
@@ -205,13 +210,13 @@ class Ramp:
 
     def _may_keep_last(self) -> bool:
         for channel in self.moved:
-            moved_on = channel.wanted_na() != self._kept_for[channel]
+            moved_on = channel.wanted_na() != self._wanted_at_end[channel]
             if moved_on or channel.cap_na() < self.end_na(channel):
                 return False
         return True
 
     def _na(self, channel: "Channel", coarse: int) -> int:
-        return self.output.na(coarse << 16 | self._fines[channel])
+        return self.output.na(coarse << 16 | self._fine_codes[channel])
 
     def _elapsed_ms(self) -> int:
         now: Ticks = ticks_ms()
@@ -240,7 +245,7 @@ class _FAN5702Ramp(Ramp):
         high = self.output.nearest_coarse(high_na[channel], caps[channel], 0)
         low = max(0, self.output.nearest_coarse(low_na, caps[channel], 0))
         if high > low:
-            self._fines[channel] = _FULL_DUTY
+            self._fine_codes[channel] = _FULL_DUTY
             each_ms = min((25, 50, 100), key=lambda each_ms: abs(each_ms * (high - low) - ms))
             self._set_walk(low, high, up, each_ms)
 
@@ -278,8 +283,10 @@ class _NCP5623Ramp(Ramp):
             return
         high = output.iled_for(na, cap)
         for each in high_na:
-            self._fines[each] = nearest_count(high_na[each], caps[each], output.peak_na(high), 31)
-        brightest = max(self._fines.values())
+            self._fine_codes[each] = nearest_count(
+                high_na[each], caps[each], output.peak_na(high), 31
+            )
+        brightest = max(self._fine_codes.values())
         low = min(
             range(1, high + 1) if low_na else (0,),
             key=lambda iled: abs(output.na(iled << 16 | brightest) - low_na),
@@ -309,10 +316,21 @@ class _NCP5623Ramp(Ramp):
             if driver.busy_ms():  # a trigger whose ACK was lost runs all the same
                 self._mark_moving()
 
+    def _give_way(self) -> None:
+        """In a new colour some LEDs get less, and the budgets hand that current to others."""
+        for channel in self.moved:
+            if channel.drawn_na() > channel.cap_na():
+                self._lower_pwm(channel, channel.code() >> 16, channel.cap_na())
+
+    def _lower_pwm(self, channel: "Channel", iled: int, cap: int) -> None:
+        pwm = nearest_count(cap, cap, self.output.peak_na(iled), 31)
+        self.output.driver.set_pwm(channel.leds[0], pwm)
+        self.output.record_code(channel, iled << 16 | pwm)
+
     def _keep_moving(self) -> None:
         """This is how `off` acts at once, and how the LEDs come back after a restart."""
         for channel in self.moved:
-            self.output.driver.set_pwm(channel.leds[0], self._fines[channel])
+            self.output.driver.set_pwm(channel.leds[0], self._fine_codes[channel])
 
     def _write_last(self, channel: "Channel") -> int:
         self.output.driver.show(self.last, self._led_pwms())
@@ -326,7 +344,7 @@ class _NCP5623Ramp(Ramp):
 
     def _led_pwms(self) -> bytearray:
         for channel in self.moved:
-            self._pwms[channel.leds[0] - 1] = self._fines[channel]
+            self._pwms[channel.leds[0] - 1] = self._fine_codes[channel]
         return self._pwms
 
 

@@ -178,7 +178,7 @@ def _check_limits(installation: "Installation", chip: "ChipRecord", manual: Manu
                     % (light.name, milliamps(na), milliamps(channel.top_na))
                 )
     wanted = {channel: manual.reserved_na(channel) for channel in output.channels}
-    caps = caps_to_reserve(installation, wanted, False)
+    caps = caps_to_reserve(installation, wanted, others_keep_share=False)
     asked_na = left_na = 0
     for channel, na in wanted.items():
         asked_na += na * len(channel.leds)

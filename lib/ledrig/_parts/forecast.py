@@ -57,16 +57,16 @@ def unlimited_na(light: "Light") -> "list[int] | None":
 
 
 def caps_to_reserve(
-    installation: "Installation", wanted: "dict[Channel, int]", fair: bool
+    installation: "Installation", wanted: "dict[Channel, int]", others_keep_share: bool
 ) -> "dict[Channel, int]":
     """The caps for currents that are about to be reserved, and so cannot be scaled later.
 
     Every other channel keeps room for its dimmest current, even if it is dark or asleep now.
-    If `fair`, those that are lit also keep their share.
+    With `others_keep_share`, those that are lit also keep their share of the budgets.
     """
     everything = dict(wanted)
     for output in installation.outputs.values():
-        keeps_share = fair and output.state != ASLEEP
+        keeps_share = others_keep_share and output.state != ASLEEP
         for channel in output.channels:
             if channel not in wanted and not channel.reserved_na():
                 everything[channel] = max(channel.floor_na, channel.wanted_na() * keeps_share)

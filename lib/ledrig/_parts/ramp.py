@@ -15,6 +15,7 @@ from .forecast import Forecast, caps_to_reserve
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from .._installation import Installation, Reply
+    from .._kernel.budgets import Channel
     from .._lights import Light
     from .._outputs.ramps import Ramp
     from .._support import Ticks
@@ -62,7 +63,7 @@ def start_ramp(installation: "Installation", light: "Light", value: "Value", ms:
     if ms:
         _plan(installation, light, ramp, asked, ms)
     kept = None  # the currents of the ramp's last code, if the light will stay at that
-    if ramp.ms and ramp.stays:
+    if ramp.ms and ramp.ends_as_wanted:
         kept = light.currents_na({channel: ramp.end_na(channel) for channel in light.channels})
         end = Shade(light.level_for(max(kept), end.colour), end.colour)
     effect = _Ramping(light, ramp, end) if ramp.ms else None
@@ -106,14 +107,31 @@ def _plan(installation: "Installation", light: "Light", ramp: "Ramp", end: Shade
     wanted = dict(zip(light.channels, light.wanted_na(end)))
     waits = light.output.wait_ms()
     start_na = max(light.wanted_na(light.origin()) if waits else light.currents_na())
-    caps = caps_to_reserve(installation, wanted, True)
-    ramp.stays = end.level > 0 and all(wanted[each] <= caps[each] for each in wanted)
+    caps = _caps(installation, light, wanted, others_keep_share=True)
+    ramp.ends_as_wanted = end.level > 0 and all(wanted[each] <= caps[each] for each in wanted)
     end_na = max([min(wanted[each], caps[each]) for each in wanted])
     if end_na < start_na:
         # A ramp down sets out from the present current, in the new colour. The other lights give
         # way for that, and it is not rounded up, or the ramp would begin with a jump.
         high = Shade(light.level_for(start_na, end.colour), end.colour)
         wanted = dict(zip(light.channels, light.wanted_na(high)))
-        caps = caps_to_reserve(installation, wanted, False)
+        caps = _caps(installation, light, wanted, others_keep_share=False)
         caps = {each: min(wanted[each], caps[each]) for each in wanted}
     ramp.plan(wanted, caps, min(start_na, end_na), end_na > start_na, ms)
+
+
+def _caps(
+    installation: "Installation",
+    light: "Light",
+    wanted: "dict[Channel, int]",
+    others_keep_share: bool,
+) -> "dict[Channel, int]":
+    caps = caps_to_reserve(installation, wanted, others_keep_share)
+    if light.output.wait_ms():
+        # Until the running ramp ends, both ramps have their currents reserved. So an LED that
+        # needs more in the new one must also fit beside what the other LEDs need in the old one.
+        more = {each: wanted[each] for each in wanted if wanted[each] > each.reserved_na()}
+        beside = caps_to_reserve(installation, more, others_keep_share=False)
+        for each in more:
+            caps[each] = min(caps[each], beside[each])
+    return caps

@@ -113,7 +113,7 @@ class Status:
             reply["error"] = output.problem()
         elif output.is_manual():
             reply["health"] = "manual"
-        else:
+        else:  # a chip without a bus has no way to answer, which is no fault
             reply["health"] = "ok" if chip.bus else "cannot answer"
         reply["retries"] = output.retries
         reply["restarts"] = output.restarts
