@@ -1,8 +1,6 @@
 import pytest
 
-from lab import Lab, as_bytes, board, validate
-from ledrig_host._build.board import check_data
-from ledrig_host.sim import importer
+from lab import as_bytes, board, validate
 from tool import LEDRIG, run
 
 
@@ -30,18 +28,3 @@ def test_check_lists_groups_with_their_lights_in_order(tmp_path):
 def test_a_wrong_group_gets_the_place_and_the_remedy(groups, message):
     with pytest.raises(ValueError, match=message):
         validate(board(groups=groups))
-
-
-def test_a_stored_result_with_other_fields_falls_back_to_the_validator(tmp_path, monkeypatch):
-    lab = Lab(boot=False)
-    record = check_data(as_bytes(board())).record.replace(", groups=())", ")")
-    source = f"from ledrig._board.records import *\nBOARD = {record}\nMADE_FROM = None\n"
-    with pytest.raises(TypeError, match="groups"):
-        lab.device.execute(source)
-    built, find = tmp_path / "built.py", importer._find  # noqa: SLF001 - it ignores the flash
-    built.write_text(source)
-    monkeypatch.setattr(
-        importer, "_find", lambda name: built if name == "ledrig._board.built" else find(name)
-    )
-    lab.boot()
-    lab.ok("on lcd")

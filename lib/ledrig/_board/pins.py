@@ -73,6 +73,7 @@ MCUS = {
     ),
 }
 RADIO_PINS = const((23, 24, 25, 29))
+RADIO_MARK = const(" W with RP")  # in MicroPython's name for a board that has a radio
 PICO_LED = const(25)
 _PULSED = const(("pwm", "leds"))
 
@@ -101,7 +102,7 @@ def check_pins(name: str, machine: str, buses: "tuple[BusRecord, ...]", chips: "
         elif taken.index(pin) < at:
             first = uses[taken.index(pin)][0]
             problem = "is listed twice" if first == place else "is used by %s too" % first
-        elif pin in RADIO_PINS and " W with RP" in machine:
+        elif pin in RADIO_PINS and RADIO_MARK in machine:
             problem = "is reserved for this board's radio"
             if pin == PICO_LED and pin in leds:
                 problem += ", and its own LED is on the radio chip, which cannot dim it"

@@ -24,9 +24,7 @@ class CheckedBoard:
     pins: list[tuple[str, int]]
     warnings: list[str]
     range_warnings: list[str]  # nothing is at risk, so only `check` shows them
-    # The validator's result as source. It is None if the file uses a pin that a Pico W needs for
-    # its radio, because only the device can then tell whether the file is valid.
-    record: str | None
+    record: str  # the validator's result as source
 
     @property
     def mcu(self) -> str:
@@ -63,7 +61,6 @@ def check_data(data: bytes, machine: str = "", path: Path = Path("board.json")) 
     """Raises the firmware's own ValueError."""
     board = read_board(data, machine, lambda name: chip_types()[name].dimming)
     lights = {name: light for chip in board.chips for name, light in chip.currents.lights.items()}
-    uses_radio_pin = any(gpio in board.mcu.radio_pins for _, gpio in board.pins)
     return CheckedBoard(
         path=path,
         data=data,
@@ -78,7 +75,7 @@ def check_data(data: bytes, machine: str = "", path: Path = Path("board.json")) 
             *size_warnings(board),
         ],
         range_warnings=list(range_warnings(board)),
-        record=None if uses_radio_pin else board.source,
+        record=board.source,
     )
 
 

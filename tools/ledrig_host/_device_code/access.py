@@ -73,6 +73,10 @@ def read_board(data: bytes, machine: str, dimming_of: Callable[[str], Dimming]) 
     installation = device.load(_INSTALLATION).Installation(board)
     device.load(_LIMITS).check_limits(installation, board)
     pins = device.load(_PINS)
+    uses, source = pins.pin_uses(board.buses, board.chips), repr(board)
+    if any(gpio in mcus()[board.mcu].radio_pins for _, gpio in uses):
+        # The same build may be put on a Pico W, whose own validator then has to refuse the file.
+        source = f"None if {pins.RADIO_MARK!r} in MACHINE else {source}"
     return BoardRecord(
         mcu=mcus()[board.mcu],
         refresh_ms=board.refresh_ms,
@@ -81,18 +85,19 @@ def read_board(data: bytes, machine: str, dimming_of: Callable[[str], Dimming]) 
         chips=[_chip(chip, installation, dimming_of(chip.type)) for chip in board.chips],
         lights=[_light(light) for light in board.lights],
         groups=dict(board.groups),
-        pins=pins.pin_uses(board.buses, board.chips),
+        pins=uses,
         led_pins=[gpio for chip in board.chips for gpio in pins.led_pins(chip)],
-        source=repr(board),
+        source=source,
     )
 
 
-def built_source(data: bytes, record: str | None) -> str:
+def built_source(data: bytes, record: str) -> str:
     """The module that spares the device the validation of this board file.
 
-    `record` is the `source` of the file's BoardRecord. With None, the device validates it anyway.
+    `record` is the `source` of the file's BoardRecord.
     """
     return (
+        "from .._mcu import MACHINE\n"
         "from .records import Board, BusRecord, ChipRecord, LightRecord\n"
         f"MADE_FROM = {(VERSION, data)!r}\nBOARD = {record}\n"
     )
