@@ -193,3 +193,40 @@ def test_a_ramp_that_waits_for_another_leaves_every_light_its_dimmest_current(
     assert all(lab.settled("buttons") + lab.ma("torch"))
     lab.wait(3000)
     assert excesses == []
+
+
+@pytest.mark.parametrize("lost", [False, True], ids=["answers again", "then lost"])
+@pytest.mark.parametrize("order", [1, -1], ids=["its chip first", "its chip last"])
+@pytest.mark.parametrize("end", [0, 30])
+def test_a_ramp_down_that_the_chip_may_have_missed_frees_nothing_early(guarded, end, order, lost):
+    lab, excesses = guarded(chips=dict(list(board()["chips"].items())[::order]))
+    lab.ok("set keypad,torch,status 100")
+    lit, write = lab.ma("status"), lab.bus.write
+
+    def miss_the_trigger(byte):
+        is_trigger = byte >> 5 == 0b111  # the NCP5623's register for the time of a step
+        return not is_trigger and write(byte)
+
+    lab.bus.write = miss_the_trigger
+    lab.ok(f"ramp status {end} 500")
+    lab.bus.write = write
+    lab.wait(200)
+    assert lab.ma("status") == lit
+    if lost:
+        lab.circuit.unplug("rgb")
+    lab.wait(2000)
+    assert excesses == []
+    assert lost or lab.ma("status")[0] < lit[0] / 2
+
+
+@pytest.mark.parametrize("colour", ["orange", "red"])
+def test_a_ramp_that_never_reached_its_chip_leaves_no_room_behind(guarded, colour):
+    lab, excesses = guarded(chips__rgb__budget_ma=10)
+    lab.ok("set status white@100")
+    lab.circuit.unplug("rgb")
+    lab.refused(f"ramp status {colour}@60 1500")
+    lab.wait(1100)
+    lab.circuit.plug("rgb", "main")
+    lab.wait(2200)
+    assert excesses == []
+    assert sum(lab.ma("status")) > 9

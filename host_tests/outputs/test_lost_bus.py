@@ -146,3 +146,28 @@ def test_retries_and_restarts_are_counted(lab):
         lab.wait(1100)
     assert counts() == quiet | {"rgb": (1, 0), "panel": (3, 3)}
     assert "retries: 3\r\n  restarts: 3" in lab.type("chip panel\r")
+
+
+@pytest.mark.parametrize(
+    ("changes", "before", "after"),
+    [
+        (
+            {"chips__panel__pwm_hz": None, "chips__panel__full_scale_ma": 15},
+            ["set buttons 2mA"],
+            ["off buttons", "set buttons 2mA"],
+        ),
+        ({}, ["chip panel set ch5 44"], ["chip panel set cha 5"]),
+    ],
+    ids=["off and on", "manual"],
+)
+def test_going_dark_does_not_hide_a_brown_out_that_has_reset_every_code_to_full(
+    make_lab, changes, before, after
+):
+    lab = make_lab(board(refresh_ms=0, **changes))
+    lab.ok(*before)
+    lit, history = lab.settled("buttons"), lab.watch("buttons")
+    lab.chips["panel"].brown_out()
+    lab.wait(5)
+    lab.ok(*after)
+    assert lab.settled("buttons") == lit
+    assert brightest(history) == max(lit)

@@ -387,15 +387,17 @@ class Output:
     def _assume_lit(self, sending: bool) -> None:
         """Take each channel to be as bright as it may be, until the chip has been darkened.
 
-        That is its last code, or what a ramp or manual control had reserved. If a write was under
-        way, the chip may also have taken the new code without acknowledging it, and that code may
-        have been rounded up as far as the cap.
+        That is its last code, or as much of a ramp's or a manual control's reservation as the
+        budgets had made room for. If a write was under way, the chip may also have taken the new
+        code without acknowledging it, and that code may have been rounded up as far as the cap.
         """
         flowing = self._maybe_flowing_na
         for channel in self.channels:
             channel.invalidate()
-            na = channel.cap_na() if sending and channel.given_na() else 0
-            flowing[channel] = max(flowing[channel], channel.drawn_na(), channel.reserved_na(), na)
+            na = channel.cap_na()
+            if not (sending and channel.given_na()):
+                na = min(na, channel.reserved_na())
+            flowing[channel] = max(flowing[channel], channel.drawn_na(), na)
 
     def _know_dark(self) -> None:
         for channel in self.channels:

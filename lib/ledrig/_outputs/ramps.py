@@ -48,6 +48,7 @@ class Ramp:
         self._withheld = 0  # codes at the end that are written later, and not walked to
         self._wanted_at_end = dict.fromkeys(moved, -1)  # the last code is kept for this current
         self._phase = _WAITING
+        self._in_doubt = False  # the trigger got no ACK, so the chip may have stayed at `first`
         self._began: Ticks = 0  # or, while it waits, when it is due to
         self._queued: Ramp | None = None
 
@@ -81,7 +82,7 @@ class Ramp:
         """Send what may change while the chip walks."""
 
     def _confirm(self) -> None:
-        """Called after each write once the walk is over."""
+        """Once the walk is over, make sure that the chip has what it was told."""
 
     # What they share.
 
@@ -113,7 +114,7 @@ class Ramp:
 
     def reserved_na(self, channel: "Channel") -> int:
         moving = self._phase != _ARRIVED and channel in self.moved
-        na = self._na(channel, max(self.first, self.last)) if moving else 0
+        na = self._top_na(channel) if moving else 0
         return max(na, self._queued.reserved_na(channel)) if self._queued else na
 
     def led_na(self, channel: "Channel", led: int) -> int:
@@ -136,6 +137,9 @@ class Ramp:
         if channel not in self.moved:
             return self.output.write(channel)
         if self._phase == _ARRIVED:
+            if self._in_doubt:  # the writes below rely on the chip being at the last code
+                self._confirm()
+                self._in_doubt = False
             if self._may_keep_last():
                 lag_us = self._write_last(channel)
                 self._record_last()
@@ -165,7 +169,7 @@ class Ramp:
         if not self.wait_ms():
             for channel in self.moved:  # until the next write, it may be anywhere on its way
                 if self._phase == _MOVING:
-                    channel.set_code(channel.code(), self._na(channel, max(self.first, self.last)))
+                    channel.set_code(channel.code(), self._top_na(channel))
             self._arrive()
         elif dark:
             for channel in self.moved:
@@ -183,7 +187,7 @@ class Ramp:
 
     def _has_room(self) -> bool:
         for channel in self.moved:
-            if channel.cap_na() < self._na(channel, max(self.first, self.last)):
+            if channel.cap_na() < self._top_na(channel):
                 return False
         return True
 
@@ -194,10 +198,13 @@ class Ramp:
             self._wanted_at_end[channel] = channel.wanted_na() if self.ends_as_wanted else -1
 
     def _record_last(self) -> None:
-        """The chip will get to the last code by itself, even if it stops answering now."""
         for channel in self.moved:
-            code = self.last << 16 | self._fine_codes[channel]
-            self.output.record_code(channel, code)
+            self._record_last_of(channel)
+
+    def _record_last_of(self, channel: "Channel") -> None:
+        """Once triggered, the chip gets to the last code even if it stops answering."""
+        na = self._top_na(channel) if self._in_doubt else self.end_na(channel)
+        channel.set_code(self.last << 16 | self._fine_codes[channel], na)
 
     def _is_over(self) -> bool:
         return self._elapsed_ms() >= self.ms
@@ -214,6 +221,9 @@ class Ramp:
             if moved_on or channel.cap_na() < self.end_na(channel):
                 return False
         return True
+
+    def _top_na(self, channel: "Channel") -> int:
+        return self._na(channel, max(self.first, self.last))
 
     def _na(self, channel: "Channel", coarse: int) -> int:
         return self.output.na(coarse << 16 | self._fine_codes[channel])
@@ -310,8 +320,10 @@ class _NCP5623Ramp(Ramp):
     def _trigger(self) -> None:
         driver = self.output.driver
         driver.set(self.first, self._led_pwms())
+        self._in_doubt = True
         try:
             driver.dim(self.last - self._withheld, self.each_ms)
+            self._in_doubt = False
         finally:
             if driver.busy_ms():  # a trigger whose ACK was lost runs all the same
                 self._mark_moving()

@@ -268,9 +268,6 @@ class FAN5702:
             sleep_us(max(fall * _WALK_US, self._walk_left_us()))
             pwm.set(duty)
         else:
-            # Check for a brown-out now. The next write makes GENERAL match the driver's copy
-            # again, so the check in `_set_general` would miss it.
-            self.verify()
             self._set_general(self._registers[_GENERAL] | _PWM)
             self._drive_en(0)
             self._set_general(general | _PWM)
@@ -367,12 +364,13 @@ class FAN5702:
     def _set_general(self, value: int) -> None:
         general = self._registers[_GENERAL]
         if value != general:
-            # A brown-out resets every code to 63, so after an unnoticed one this write would light
-            # channels at full scale. Reading GENERAL is enough to detect it, unless GENERAL should
-            # be 0, which is also its reset value. Then the other registers are checked too.
-            if value & _EN and general:
+            # A brown-out resets every code to 63. After an unnoticed one, this write would light
+            # channels at full scale, or else hide the brown-out from the next write that does.
+            # Reading GENERAL is enough to detect it, unless GENERAL should be 0, which is also its
+            # reset value. Then the other registers are checked too.
+            if value and general:
                 self._expect(_GENERAL)
-            elif value & _EN:
+            elif value:
                 self.verify()
             self._write(_GENERAL, value)
 
