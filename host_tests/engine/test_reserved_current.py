@@ -230,3 +230,14 @@ def test_a_ramp_that_never_reached_its_chip_leaves_no_room_behind(guarded, colou
     lab.wait(2200)
     assert excesses == []
     assert sum(lab.ma("status")) > 9
+
+
+def test_a_reset_that_the_chip_half_misses_stays_within_budget(guarded):
+    """The dim light gets more than its share, which the bright one has to make up for."""
+    lights = {"bright": {"chip": "rgb", "leds": [1]}, "dim": {"chip": "rgb", "leds": [2, 3]}}
+    lab, excesses = guarded(lights=lights, chips__rgb__budget_ma=15)
+    lab.ok("set dim 0.2", "set bright 100")
+    before = lab.all_ma()
+    lab.bus.nack(1)
+    lab.ok("chip rgb reset")
+    assert (excesses, lab.all_ma()) == ([], before)

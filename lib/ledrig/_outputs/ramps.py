@@ -186,7 +186,7 @@ class Ramp:
         self.ms = (high - low) * each_ms
 
     def _has_room(self) -> bool:
-        for channel in self.moved:
+        for channel in self.moved:  # noqa: SIM110 - a generator would allocate in a tick
             if channel.cap_na() < self._top_na(channel):
                 return False
         return True

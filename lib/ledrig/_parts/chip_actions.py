@@ -49,6 +49,7 @@ def act(
             output.start()
         elif action == "reset":
             output.stop()
+            installation.budget.settle()  # a stop that got no answer has changed the shares
             output.start(TO_RESET)
     installation.budget.settle()
     if output.state not in (RUNNING, ASLEEP):
