@@ -58,3 +58,16 @@ def test_a_ramp_ends_at_the_currents_of_its_reply(make_lab, budget_ma, crowd, li
     reply = lab.ok(f"ramp {light} 10mA 1s")
     assert as_printed(reply["ma"]) in currents_at_the_end(lab, light, reply)
     assert stated_ma(reply)[light] == max(reply["ma"])
+
+
+@pytest.mark.parametrize("command", ["fade all 4mA 200", "pattern all 1 200 4mA 0 x1"])
+@pytest.mark.parametrize("before", ["off status", "set status 30", "set status 60"])
+def test_the_note_counts_the_lights_of_a_chip_that_is_lost(make_lab, before, command):
+    lab = make_lab(board(budget_ma=30))
+    lab.ok(before)
+    lab.circuit.unplug("rgb")
+    lab.wait(1100)
+    stated = stated_ma(lab.ok(command))
+    lab.wait(1000)
+    assert "status" not in stated
+    assert stated["torch"] == as_printed(max(lab.ma("torch")))

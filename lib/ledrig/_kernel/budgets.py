@@ -26,8 +26,10 @@ integer. The invariant, for each chip and for the board, is
 A rise of a cap adds to the committed load before it is sent. A fall leaves that load as it is,
 until every fall has taken effect and it is set back to the sum of the caps.
 
-The invariant has one exception. Probing a FAN5702 that has lost its bus flashes its group A for
-2 ms, and no room is made for that.
+The invariant has two exceptions, both after a chip has failed. Probing a FAN5702 that has lost its
+bus flashes its group A for 2 ms, and no room is made for that. And an NCP5623 may keep a dim light
+lit above its cap, at the cost of a bright one. Once both are reserved, the restart can give the
+bright one its whole cap too, until the next pass.
 """
 
 from array import array
@@ -40,7 +42,7 @@ from .._values import ratio, scale
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Sequence
     from typing import TypeAlias
 
     from ..chips._pwm import PwmPin
@@ -307,11 +309,13 @@ class BoardBudget(Budget):
         self._chips[-1].channels.append(channel)
         return channel
 
-    def predict_caps(self, wanted: "dict[Channel, int]") -> "dict[Channel, int]":
+    def predict_caps(
+        self, wanted: "dict[Channel, int]", undriven: "Sequence[Channel]" = ()
+    ) -> "dict[Channel, int]":
         """The cap that every channel would come to, if some channels wanted other currents.
 
-        Those channels count as having nothing reserved, and their chips as awake. This changes
-        nothing: it shares the budgets out on a copy of the array.
+        Those channels count as having nothing reserved, and their chips as awake, unless they are
+        `undriven`. This changes nothing: it shares the budgets out on a copy of the array.
         """
         words = self._words[:]
         board = row_of(words)
@@ -323,7 +327,8 @@ class BoardBudget(Budget):
                 if channel in wanted:
                     at = channel.wanted_word - _CHANNEL_WANTED  # the start of its row
                     words[at + _CHANNEL_WANTED] = wanted[channel]
-                    words[at + _CHANNEL_RESERVED] = chip[_CHIP_ASLEEP] = 0
+                    if channel not in undriven:
+                        words[at + _CHANNEL_RESERVED] = chip[_CHIP_ASLEEP] = 0
         # If even the dimmest currents do not fit beside what is reserved, no cap can rise.
         stuck = _share(board) > board[_BUDGET_LIMIT]
         caps = {}

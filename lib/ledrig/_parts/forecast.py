@@ -32,7 +32,7 @@ def with_shortfalls(
     for at, value in enumerate(values):
         if value.na and value not in values[:at]:
             forecast = Forecast(installation)
-            for light in lights:
+            for light, _ in changes:
                 effect = light.layer.effect
                 if effect is not None:
                     forecast.assume(light, effect.steps[at].shade)
@@ -83,9 +83,12 @@ class Forecast:
         self._installation = installation
         self._wanted: dict[Channel, int] = {}
         self._caps: dict[Channel, int] = {}
+        self._undriven: list[Channel] = []
 
     def assume(self, light: "Light", shade: "Shade") -> None:
         self._wanted.update(zip(light.channels, light.wanted_na(shade)))
+        if light.output.state != RUNNING:  # a failed chip keeps its share and its reservation
+            self._undriven += light.channels
 
     def currents_na(self, light: "Light") -> "list[int]":
         """For each of its LEDs."""
@@ -124,8 +127,8 @@ class Forecast:
         if self._wanted and not self._caps:
             for light in self._installation.lights.values():
                 effect = light.layer.effect
-                fading = effect is not None and effect.is_fade() and light.output.state == RUNNING
+                fading = effect is not None and effect.is_fade()
                 if fading and light.channels[0] not in self._wanted:
                     self.assume(light, light.layer.shade)
-            self._caps = self._installation.budget.predict_caps(self._wanted)
+            self._caps = self._installation.budget.predict_caps(self._wanted, self._undriven)
         return self._caps.get(channel, channel.cap_na())
