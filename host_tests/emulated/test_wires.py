@@ -65,3 +65,20 @@ def test_pwm_at_both_ends_of_each_range(bench):
                 assert 1e9 / line.period == near(hz, 0.005)
             elif ma != least:
                 assert line.duty == near(ma / 20)
+
+
+@pytest.mark.only_on("pico", "pico2")
+def test_the_models_take_no_evenly_spaced_writes_to_a_pin_for_a_pwm(bench):
+    """A FAN5702's start raises EN several times, and its model would reset under a PWM."""
+    emulated = bench.bare({})
+    line, periods = emulated.circuit.lines[8], []
+    line.watchers.append(lambda: periods.append(line.period))
+    emulated.execute(
+        "import machine, time\n"
+        "en = machine.Pin(8, machine.Pin.OUT)\n"
+        "for _ in range(12):\n"
+        "    en.toggle()\n"
+        "    time.sleep_us(2000)\n"
+    )
+    assert len(periods) >= 12
+    assert not any(periods)

@@ -21,6 +21,7 @@ from .base import CACHE, Emulated, Machine, find_file, read_tree
 from .rp2_i2c import PinLevelBus, attach_controller
 
 _FLASH = 0x10000000
+_FUNCTION_SIO = 5  # of a pin that is a plain input or output
 _FILES_AT, _FILES_SIZE = 0xA0000, 0x160000
 _FAMILY = (0xE48BFF56).to_bytes(4, "little")
 NO_IMAGE = (
@@ -215,7 +216,8 @@ class Pico(Emulated):
         line = self.circuit.lines[number]
 
         def on_change(state: int, _before: int) -> None:
-            line.edge(line.pull_up if state > 1 else state == 1)
+            by_program = self.mcu.gpio[number].function_select == _FUNCTION_SIO
+            line.edge(line.pull_up if state > 1 else state == 1, by_program)
             if line.pull_up and not self._pacing:
                 self._pace_pio()
 

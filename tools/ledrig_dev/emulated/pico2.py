@@ -167,14 +167,14 @@ class Pico2(Emulated):
         elif kind == "reset":
             self._on_reset()
 
-    def _on_pin(self, gpio: int, state: int) -> None:
+    def _on_pin(self, gpio: int, state: int, by_program: bool = False) -> None:
         if pad := self._pads.get(gpio):
             pad.value = state
             for listener in pad.listeners:
                 listener()
         else:
             line = self.circuit.lines[gpio]
-            line.edge(line.pull_up if state >= _FLOATING else state == 1)
+            line.edge(line.pull_up if state >= _FLOATING else state == 1, by_program)
 
     def _on_reset(self) -> None:
         self.connected = False

@@ -66,15 +66,19 @@ class Line:
         self.level, self.period, self.pulse = False, period, pulse
         self._notify()
 
-    def edge(self, high: bool) -> None:
-        """Take one edge of a signal that may turn out to be a train."""
+    def edge(self, high: bool, by_program: bool = False) -> None:
+        """Take one edge of a signal that may turn out to be a train.
+
+        Edges that a program writes to a plain output are single levels, as they are in `drive`,
+        even if three of them happen to be evenly spaced.
+        """
         if high == self.level:
             return
         now = self._clock.now
         if high:
             spacing, self._rise = now - self._rise, now
             steady = abs(spacing - self._spacing) * 100 < spacing < _LONGEST_PERIOD
-            self.period, self._spacing = spacing if steady else 0, spacing
+            self.period, self._spacing = spacing if steady and not by_program else 0, spacing
         else:
             self.pulse = now - self._rise
             if self.pulse >= self.period:

@@ -5,6 +5,7 @@ const { attachFlash } = require('./flash.js');
 const { attachController } = require('./i2c.js');
 const { mendChip } = require('./shims.js');
 
+const FUNCTION_SIO = 5; // of a pin that is a plain input or output
 const quiet = () => {};
 
 class Board {
@@ -116,7 +117,7 @@ class Board {
     this.sense(gpio);
     this.mcu.gpio[gpio].addListener((state) => {
       this.sense(gpio);
-      this.note('pin', gpio, state);
+      this.note('pin', gpio, state, this.mcu.gpio[gpio].functionSelect === FUNCTION_SIO);
       if (answered) this.paused = true;
     });
   }
