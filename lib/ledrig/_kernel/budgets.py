@@ -27,9 +27,9 @@ A rise of a cap adds to the committed load before it is sent. A fall leaves that
 until every fall has taken effect and it is set back to the sum of the caps.
 
 The invariant has two exceptions, both after a chip has failed. Probing a FAN5702 that has lost its
-bus flashes its group A for 2 ms, and no room is made for that. And an NCP5623 may keep a dim light
-lit above its cap, at the cost of a bright one. Once both are reserved, the restart can give the
-bright one its whole cap too, until the next pass.
+bus flashes its group A for 2 ms, and no room is made for that. And an NCP5623 can keep a dim light
+above its cap by giving a bright light less. Its restart may give the bright light its whole cap
+while the dim one is still above its own, so the two draw too much until the next pass.
 """
 
 from array import array

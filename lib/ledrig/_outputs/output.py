@@ -282,7 +282,7 @@ class Output:
             self._darken_pins()
             return
         self.error = None
-        # Ending manual control and `deinit` start a sound chip too, so TO_DARKEN does not count.
+        # `restarts` counts faults. It leaves out TO_DARKEN, which is used on healthy chips too.
         self.restarts += reason in (TO_CHECK, TO_LIGHT) and not was_stopped
         self._change("started")
         self.update_reservation()
