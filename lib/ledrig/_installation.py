@@ -69,7 +69,7 @@ def resolve(light: Light, value: "Value", base: Shade) -> Shade:
             "%s takes at most %s mA%s"
             % (light.name, milliamps(top_na), " in this colour" * weaker)
         )
-    return Shade(light.level_for(na, colour), colour)
+    return Shade(light.level_for(na // light.joined, colour), colour)
 
 
 def going_to(light: Light, end: Shade, ms: int) -> "Layer":
@@ -130,7 +130,9 @@ class Installation:
         built = {}
         for chip in board.chips:
             bus = self.buses[chip.bus] if chip.bus else None
-            output = output_class(chip.type)(chip.name, self.budget, bus, **dict(chip.settings))
+            settings = dict(chip.settings)
+            kind = output_class(chip.type, settings.get("pwm_hz"))
+            output = kind(chip.name, self.budget, bus, **settings)
             self.outputs[chip.name] = output
             for light in board.lights:
                 if light.chip == chip.name:
@@ -286,7 +288,7 @@ class Installation:
     def _build_light(self, light: "LightRecord", output: "Output") -> Light:
         top_na = min(light.max_na or output.full_na, output.full_na)
         channels = output.add_light(self.budget, light.groups, top_na, bool(light.balance))
-        return Light(
+        built = Light(
             light.name,
             self.clock,
             output,
@@ -296,6 +298,9 @@ class Installation:
             light.min_na,
             light.linear,
         )
+        if light.joined > 1:  # other lights share the class's value, which takes no heap
+            built.joined = light.joined
+        return built
 
 
 def _note(

@@ -187,7 +187,13 @@ class Layer:
 
 
 class Light:
-    """An RGB light has a `balance`, and a channel for each of red, green and blue."""
+    """An RGB light has a `balance`, and a channel for each of red, green and blue.
+
+    In a joined light, `joined` outputs feed one LED. Its currents are still kept for each output.
+    Only commands and replies have their sum.
+    """
+
+    joined = 1
 
     def __init__(
         self,
@@ -246,11 +252,11 @@ class Light:
         return currents
 
     def top_na(self, colour: "Colour") -> int:
-        """What level 100 asks of the brightest LED in this colour."""
-        return scale(self._glider.white_na(ONE), self._peak(colour))
+        """What level 100 asks for the brightest LED in this colour."""
+        return scale(self._glider.white_na(ONE), self._peak(colour)) * self.joined
 
     def level_for(self, na: int, colour: "Colour") -> int:
-        """The lowest level that asks this current of the brightest LED."""
+        """The lowest level that asks this current of the brightest output."""
         peak = self._peak(colour)
         low, high = 1, ONE
         while low < high:
@@ -269,7 +275,7 @@ class Light:
                 if led in channel.leds:
                     na = by_channel[channel] if by_channel else self.output.led_na(channel, led)
                     currents.append(na)
-        return currents
+        return currents if self.joined == 1 else [sum(currents)]
 
     def tune(self) -> None:
         """Take up the channels' dimmest currents, from the next glide on."""

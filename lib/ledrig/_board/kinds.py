@@ -19,7 +19,8 @@ if TYPE_CHECKING:
         # If one light has several LEDs of such a set, one setting drives them together.
         ties: tuple[tuple[int, ...], ...]
         # If a light has one of these LEDs, one setting drives all of the light's LEDs.
-        joins: tuple[int, ...]
+        gathers: tuple[int, ...]
+        joinable: bool  # its datasheet allows several outputs to be wired to one load
         total_ma: tuple[int, int]  # the default budget, and the highest allowed
         address: int | None  # the default, if it is an I²C chip
         # Each pin's key and use. That is "out" for a plain output, "wire" for TinyWire, "pwm" for
@@ -32,14 +33,20 @@ if TYPE_CHECKING:
         rule: Callable[[Mapping[str, object], list[int]], str | None] | None
 
 else:
-    Kind = namedtuple("Kind", "name family outputs ties joins total_ma address pins numbers rule")
+    Kind = namedtuple(
+        "Kind", "name family outputs ties gathers joinable total_ma address pins numbers rule"
+    )
 
 REQUIRED = const(-1)
+EXTERNAL = const("external")  # in place of a pwm_hz: something other than the MCU makes the PWM
 _SCALES_MA = const((8, 15, 20, 30))  # two allowed numbers are a range, and more are choices
 
 
 def _fan5702_rule(chip: "Mapping[str, object]", leds: "list[int]") -> "str | None":
-    if chip["pwm_hz"] and chip["en"] is None:
+    if chip["pwm_hz"] == EXTERNAL:
+        if chip["en"] is not None:
+            return "en: an external PWM drives EN, so the MCU must not; remove en"
+    elif chip["pwm_hz"] and chip["en"] is None:
         return "pwm_hz: %s needs a pin for the PWM; add en, or remove pwm_hz" % chip["pwm_hz"]
     if chip["full_scale_ma"] == 20 != chip["part_ma"]:
         return (
@@ -65,7 +72,8 @@ def _ncp5623_kind(name: str, address: int) -> Kind:
         family="NCP5623",
         outputs=((1,), (2,), (3,)),
         ties=((1,), (2,), (3,)),
-        joins=(),
+        gathers=(),
+        joinable=True,
         total_ma=(75, 75),
         address=address,
         pins=(),
@@ -80,7 +88,8 @@ KINDS = (
         family="FAN5617",
         outputs=((1, 2, 3),),
         ties=((1, 2, 3),),
-        joins=(),
+        gathers=(),
+        joinable=False,
         total_ma=(90, 90),
         address=None,
         pins=(("data", "wire"), ("en", "out")),
@@ -92,7 +101,8 @@ KINDS = (
         family="FAN5702",
         outputs=((1, 2), (3,), (4,), (5,), (6,)),
         ties=((3, 4), (5, 6)),
-        joins=(1, 2),
+        gathers=(1, 2),
+        joinable=False,
         total_ma=(180, 180),
         address=0x36,
         pins=(("en", "pwm"),),
@@ -108,7 +118,8 @@ KINDS = (
         family="FAN5776",
         outputs=((1, 2, 3), (4, 5)),
         ties=((1, 2, 3), (4, 5)),
-        joins=(),
+        gathers=(),
+        joinable=True,
         total_ma=(100, 125),
         address=None,
         pins=(("en13", "pwm"), ("en45", "pwm")),
@@ -122,7 +133,8 @@ KINDS = (
         family="GPIO",
         outputs=(),
         ties=(),
-        joins=(),
+        gathers=(),
+        joinable=False,
         total_ma=(NO_LIMIT_MA, NO_LIMIT_MA),
         address=None,
         pins=(("pins", "leds"),),

@@ -31,13 +31,16 @@ if TYPE_CHECKING:
         leds: tuple[int, ...]
         groups: tuple[tuple[int, ...], ...]  # its LEDs, grouped by the setting they share
         balance: tuple[int, ...]  # empty, unless it is an RGB light
-        min_na: int
+        min_na: int  # this and `max_na` are for each output, also in a joined light
         max_na: int | None
         linear: bool
+        joined: int  # how many outputs feed each of its LEDs: 1, or all of `leds`
 
     class Board(NamedTuple):
         mcu: str
         refresh_ms: int
+        idle_ms: int | None
+        supply_mv: tuple[int, ...]  # the lowest and the highest, or empty; only the PC uses them
         budget_ua: int | None
         buses: tuple[BusRecord, ...]
         chips: tuple[ChipRecord, ...]
@@ -47,8 +50,12 @@ if TYPE_CHECKING:
 else:
     BusRecord = namedtuple("BusRecord", "name id sda scl freq")
     ChipRecord = namedtuple("ChipRecord", "name type budget_ua bus settings shares")
-    LightRecord = namedtuple("LightRecord", "name chip leds groups balance min_na max_na linear")
-    Board = namedtuple("Board", "mcu refresh_ms budget_ua buses chips lights groups")
+    LightRecord = namedtuple(
+        "LightRecord", "name chip leds groups balance min_na max_na linear joined"
+    )
+    Board = namedtuple(
+        "Board", "mcu refresh_ms idle_ms supply_mv budget_ua buses chips lights groups"
+    )
 
 # The running rig needs these too, so they are not in the validator's table of chip types.
 # A chip budget that cannot be exceeded: no MCU has more than 24 PWMs, and no LED may draw more

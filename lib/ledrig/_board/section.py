@@ -15,7 +15,9 @@ if TYPE_CHECKING:
 # Suffixes that mean ohms. They include both Unicode ohm signs, the lower-case omega that `lower`
 # may turn them into, and the bytes for omega in the Greek and DOS code pages.
 _OHMS = const(("ohms", "ohm", "\u2126", "\u03a9", "\u03c9", "\xd9", "\xf9", "\xea", "r"))
-_UNITS = const((("hz", " Hz"), ("freq", " Hz"), ("ma", " mA"), ("ms", " ms"), ("rset", " ohms")))
+_UNITS = const(
+    (("hz", " Hz"), ("freq", " Hz"), ("ma", " mA"), ("ms", " ms"), ("rset", " ohms"), ("_v", " V"))
+)
 
 _OTHER_UNITS = const(("a", "ua", "na", "s", "sec", "us", "khz", "mhz"))
 
@@ -203,7 +205,7 @@ def _number(key: str, text: str, scale: int) -> "int | None":
     if text.isdigit() and text < ":" and len(text) < 10:
         return int(text) * scale
     text = text.replace(" ", "").replace("\xa0", "").lower()
-    for suffix in _OHMS if key == "rset" else ("hz" if key == "freq" else key[-2:],):
+    for suffix in _OHMS if key == "rset" else ("hz" if key == "freq" else key[-2:].lstrip("_"),):
         if text.endswith(suffix):
             text = text[: -len(suffix)]
     if text[:2] == "0x":

@@ -5,7 +5,7 @@ from collections import OrderedDict
 from micropython import const
 
 from .._values import ONE, unknown
-from .kinds import KINDS, REQUIRED, Kind, kind_of
+from .kinds import EXTERNAL, KINDS, REQUIRED, Kind, kind_of
 from .pins import MCUS, check_pins, led_pins
 from .records import Board, BusRecord, ChipRecord, LightRecord
 from .section import Section
@@ -18,6 +18,9 @@ if TYPE_CHECKING:
     from .records import Setting
 
 _MOST_LIGHTS = const(64)
+_TOP_KEYS = const(
+    ("mcu", "refresh_ms", "idle_ms", "supply_v", "budget_ma", "i2c", "chips", "lights", "groups")
+)
 _OTHER_NAMES = const(
     (
         ("rp2040", ("pico", "picow", "picoh", "picowh")),
@@ -29,9 +32,10 @@ _OTHER_NAMES = const(
 def validate(data: bytes, machine: str = "") -> Board:
     """`machine` is MicroPython's name for the board that will run this, if it is known."""
     top = Section("", parse(data))
-    top.allow(("mcu", "refresh_ms", "budget_ma", "i2c", "chips", "lights", "groups"))
+    top.allow(_TOP_KEYS)
     mcu = _mcu(top)
     refresh_ms = top.number("refresh_ms", (0, 86_400_000))
+    idle_ms, supply_mv = top.number("idle_ms", (0, 86_400_000)), _supply_mv(top)
     budget_ua = top.number("budget_ma", (0.001, 100_000), "", 1000)
     if refresh_ms and refresh_ms < 10:
         raise top.error("refresh_ms", "%d is too often; use 10 or more, or 0" % refresh_ms)
@@ -52,7 +56,9 @@ def validate(data: bytes, machine: str = "") -> Board:
     refresh_ms = 1000 if refresh_ms is None else refresh_ms
     listed, names = top.names("groups"), [light.name for light in lights]
     groups = tuple([(name, _members(name, listed, names)) for name in listed.items])
-    return Board(mcu, refresh_ms, budget_ua, buses, placed, tuple(lights), groups)
+    return Board(
+        mcu, refresh_ms, idle_ms, supply_mv, budget_ua, buses, placed, tuple(lights), groups
+    )
 
 
 def _mcu(top: Section) -> str:
@@ -61,6 +67,18 @@ def _mcu(top: Section) -> str:
         if spelt.replace(" ", "").replace("_", "") in names:
             raise top.error("mcu", '%s has an %s; write "%s"' % (spelt, mcu, mcu))
     return top.part("mcu", sorted(MCUS))
+
+
+def _supply_mv(top: Section) -> "tuple[int, ...]":
+    if not top.has("supply_v"):
+        return ()
+    given = top.items["supply_v"]
+    if not (isinstance(given, list) and len(given) == 2):
+        raise top.error("supply_v", "give the lowest and the highest voltage, like [3.0, 4.2]")
+    low, high = top.numbers("supply_v", (1, 24), "", 1000)
+    if low > high:
+        raise top.error("supply_v", "the lowest voltage comes first; swap the two")
+    return low, high
 
 
 def _members(name: str, groups: Section, lights: "list[str]") -> "tuple[str, ...]":
@@ -126,9 +144,11 @@ def _pins_and_numbers(section: Section, kind: Kind) -> "Iterator[tuple[str, Sett
         else:
             yield key, section.pin(key) if use == "wire" or section.has(key) else None
     for key, default, allowed in kind.numbers:
-        section.text(key, default == REQUIRED)
-        if not section.has(key):
+        text = section.text(key, default == REQUIRED)
+        if text is None:
             yield key, default
+        elif text == EXTERNAL and key == "pwm_hz" and default is None:
+            yield key, text  # only a chip that can do without the MCU's PWM can take another's
         elif isinstance(default, bool):
             yield key, section.flag(key)
         elif isinstance(default, float):
@@ -157,7 +177,7 @@ def _address(section: Section, kind: Kind) -> int:
 def _light(
     name: str, section: Section, chips: "dict[str, ChipRecord]", others: "list[LightRecord]"
 ) -> LightRecord:
-    section.allow(("chip", "leds", "rgb", "min_ma", "max_ma", "curve", "balance"))
+    section.allow(("chip", "leds", "rgb", "min_ma", "max_ma", "curve", "balance", "joined"))
     chip = section.choice("chip", chips)
     linear = section.choice("curve", ("perceptual", "linear"), "perceptual") == "linear"
     min_na = section.number("min_ma", (0, 1000), "", 1_000_000) or 0
@@ -177,12 +197,30 @@ def _light(
     neighbours = [other for other in others if other.chip == chip]
     leds = _leds(section, key, kind.name, apart or kind.outputs, neighbours)
     groups = tuple([(led,) for led in leds]) if rgb or apart else _groups(kind, leds)
-    return LightRecord(name, chip, tuple(leds), groups, tuple(balance), min_na, max_na, linear)
+    joined = _joined(section, kind, leds)
+    min_na, max_na = min_na // joined, max_na and max(1, max_na // joined)
+    return LightRecord(
+        name, chip, tuple(leds), groups, tuple(balance), min_na, max_na, linear, joined
+    )
+
+
+def _joined(section: Section, kind: Kind, leds: "list[int]") -> int:
+    if not (section.has("joined") and section.flag("joined")):
+        return 1
+    if not kind.joinable:
+        problem = "the outputs of a %s cannot be wired together; give each LED its own" % kind.name
+    elif section.has("rgb"):
+        problem = "an RGB light has three loads; write leds in place of rgb, or remove joined"
+    elif len(leds) < 2:
+        problem = "this light has one output; list two or more in leds, or remove joined"
+    else:
+        return len(leds)
+    raise section.error("joined", problem)
 
 
 def _groups(kind: Kind, leds: "list[int]") -> "tuple[tuple[int, ...], ...]":
     """A single-colour light's LEDs, by the setting that drives them."""
-    if any(led in leds for led in kind.joins):
+    if any(led in leds for led in kind.gathers):
         return (tuple(sorted(leds)),)
     groups = [tuple([led for led in tie if led in leds]) for tie in kind.ties]
     return tuple([group for group in groups if group])

@@ -13,12 +13,16 @@ if TYPE_CHECKING:
     from .output import Output
 
 
-def output_class(chip_type: str) -> "Callable[..., Output]":
+def output_class(chip_type: str, pwm_hz: object) -> "Callable[..., Output]":
     """It takes a name, the kernel, a bus or None, and the board file's settings by their keys."""
     if chip_type == "FAN5617":
         from .fan5617 import FAN5617Output
 
         return FAN5617Output
+    if pwm_hz == "external":
+        from .fan5702_external import ExternalPwmOutput
+
+        return ExternalPwmOutput
     if chip_type == "FAN5702":
         from .fan5702 import FAN5702Output
 

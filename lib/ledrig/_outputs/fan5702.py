@@ -41,7 +41,7 @@ _TABLE = const((
 ))  # fmt: skip
 
 
-class _Driver(FAN5702):
+class Driver(FAN5702):
     """The driver, with those of its private parts that the output needs."""
 
     @classmethod
@@ -100,10 +100,12 @@ class FAN5702Output(Output):
     dimmest_code = _FULL_DUTY
     controls = (
         ("cha", (1, 2)), ("duty", (1, 2)),
-        ("ch3", (3,)), ("ch4", (4,)), ("ch5", (5,)), ("ch6", (6,))
+        ("ch3", (3,)), ("ch4", (4,)), ("ch5", (5,)), ("ch6", (6,)),
+        ("full_scale", (1, 2, 3, 4, 5, 6)),
     )  # fmt: skip
     bus: "Bus"
-    driver: _Driver  # from the first start that the chip answers
+    driver_class = Driver
+    driver: Driver  # from the first start that the chip answers
 
     def __init__(
         self,
@@ -121,7 +123,8 @@ class FAN5702Output(Output):
         self.pwm_hz = pwm_hz
         self.pins = (("en", en, 0),)
         self.pulsed: Channel | None = None  # group A, if the board file gives EN a PWM
-        self._wiring = address, en, full_scale_ma, part_ma
+        self.part_ma = part_ma
+        self._wiring = address, en, full_scale_ma
         self._unit_na = full_scale_ma * 10  # of the table
         self._driver_hz: int | None = -1  # the PWM that the driver was made for; -1 is no driver
         self._switched_off = False  # the last command for `pulsed` was to go dark
@@ -140,7 +143,7 @@ class FAN5702Output(Output):
             if pwm_hz and channel.leds[0] < 3:
                 self.pulsed = channel
                 self.grain = grain = duty_grain(pwm_hz)
-                self.least_duty = _Driver.min_duty(pwm_hz) + grain - 1 & -grain
+                self.least_duty = Driver.min_duty(pwm_hz) + grain - 1 & -grain
                 self._rounding = 2 + pwm_hz // 900  # the most that the PWM adds to a duty
                 coarse = self.nearest_coarse(channel.top_na, channel.top_na, 0)
                 self._top_coarse = coarse + (self.na(coarse << 16 | _FULL_DUTY) < channel.top_na)
@@ -260,18 +263,19 @@ class FAN5702Output(Output):
         return coarse
 
     def _start(self, reason: int) -> None:
-        address, en, full_scale_ma, part_ma = self._wiring
+        address, en, full_scale_ma = self._wiring
         if reason < ON_REQUEST and not self._may_raise_en(reason):
             raise absent("FAN5702", address)
         if self._driver_hz == self.pwm_hz and self.note is None:
             self.driver.wake()
+            self.driver.set_full_scale(full_scale_ma)  # manual control may have left another
         else:
-            self.driver = _Driver(
+            self.driver = self.driver_class(
                 self.bus.i2c,
                 None if en is None else Pin(en),
                 address,
                 full_scale_ma=full_scale_ma,
-                part_ma=part_ma,
+                part_ma=self.part_ma,
                 pwm_hz=self.pwm_hz,
             )
             self._driver_hz = self.pwm_hz
@@ -293,7 +297,7 @@ class FAN5702Output(Output):
         pulsed, has_run = self.pulsed, self._driver_hz != -1
         if pulsed is None or (has_run and not self._maybe_flowing_na[pulsed]):
             return True
-        if _Driver.darken(self.bus.i2c, self._wiring[0]):
+        if Driver.darken(self.bus.i2c, self._wiring[0]):
             return True
         if reason == TO_CHECK and self._switched_off and not self.is_manual():
             # Once group A has been switched off, the check probes only at the first failure, and

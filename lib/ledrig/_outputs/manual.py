@@ -109,7 +109,7 @@ class _OneControlEach(Manual):
 
 
 class _FAN5702Manual(Manual):
-    """Every channel starts off, and the duty at 100 %.
+    """Every channel starts off, the duty at 100 %, and the full scale at the board file's.
 
     Ties are undone, and one of LEDs 3 to 6 leaves group A once its own channel is set.
     """
@@ -126,9 +126,17 @@ class _FAN5702Manual(Manual):
         self._group_a = tuple([led for led in self._keys if self._keys[led] == "cha"])
         self._grouping = sum([1 << led - 1 for led in self._group_a if led > 2])
         self._used = set(self._keys.values())
+        self._own_ma = output.full_na // 1_000_000
+        self._scale_ma = values.get("full_scale", self._own_ma)
 
     def parse(self, key: str, text: str) -> int:
         output = self.output
+        if key == "full_scale":
+            # The bits for 20 mA may select the current that the part was ordered with instead.
+            scales = "8, 15, 20, 30" if output.part_ma == 20 else "8, 15, 30"
+            if text not in scales.split(", "):
+                raise ValueError("%s %s is not one of this part's %s" % (key, quote(text), scales))
+            return int(text)
         if key != "duty":
             return _OFF if text == "off" else _parse_code(key, text, 63, ", or off")
         if not (output.pulsed and output.pwm_hz) or output.note:
@@ -142,10 +150,12 @@ class _FAN5702Manual(Manual):
         key = self._keys[led]
         coarse = self.values.get(key, _OFF)
         duty = self.values.get("duty", _FULL_DUTY) if key == "cha" else _FULL_DUTY
-        return 0 if coarse == _OFF else self.output.na(coarse << 16 | duty)
+        na = 0 if coarse == _OFF else self.output.na(coarse << 16 | duty)
+        return na * self._scale_ma // self._own_ma
 
     def _write_controls(self) -> None:
         driver = self.output.driver
+        driver.set_full_scale(self._scale_ma)
         if driver.read(_CONFIG) & _GROUPING != self._grouping:
             driver.set_grouping(self._group_a)
         if self.output.pulsed and driver.pin():

@@ -312,6 +312,10 @@ class Output:
         self._change(event)  # only now, so that a chip whose stop Ctrl-C cut short stays SWITCHING
         return answered
 
+    # This is a `stop` that a start will follow with no help from the user. A chip that could not
+    # then be started replaces it with one that keeps what the start needs.
+    pause = stop
+
     def set_asleep(self, asleep: bool) -> None:
         """Keep a stopped chip stopped whatever its lights are told, or let it be started again."""
         if self._change("sleep" if asleep else "wake"):

@@ -48,7 +48,7 @@ def act(
             output.set_asleep(False)
             output.start()
         elif action == "reset":
-            output.stop()
+            output.pause()
             installation.budget.settle()  # a stop that got no answer has changed the shares
             output.start(TO_RESET)
     installation.budget.settle()
@@ -174,9 +174,10 @@ def _check_limits(installation: "Installation", chip: "ChipRecord", manual: Manu
         for channel in light.channels:
             na = max([manual.led_na(channel, led) for led in channel.leds])
             if na > channel.top_na:
+                limit = "each output's share of " * (light.joined > 1) + "its max_ma"
                 raise ValueError(
-                    "that would give %s %s mA, above its max_ma of %s; set less"
-                    % (light.name, milliamps(na), milliamps(channel.top_na))
+                    "that would give %s %s mA, above %s of %s; set less"
+                    % (light.name, milliamps(na), limit, milliamps(channel.top_na * light.joined))
                 )
     wanted = {channel: manual.reserved_na(channel) for channel in output.channels}
     caps = caps_to_reserve(installation, wanted, others_keep_share=False)

@@ -104,6 +104,8 @@ class Forecast:
         na, output = max(currents_na), light.output
         if abs(na - asked_na) * 10 <= asked_na:
             return None
+        shown = light.name, milliamps(na), milliamps(asked_na)
+        na, asked_na = na // light.joined, asked_na // light.joined
         channel = max(light.channels, key=self._wanted_na)
         wanted_na = self._wanted_na(channel)
         alone_na = output.nearest_na(channel, wanted_na)
@@ -117,8 +119,7 @@ class Forecast:
             reason = "that is its min_ma"
         else:
             reason = "that is its nearest current"
-        shown = light.name, milliamps(na), milliamps(asked_na), reason
-        return "%s gets %s mA, not %s: %s" % shown
+        return "%s gets %s mA, not %s: " % shown + reason
 
     def _wanted_na(self, channel: "Channel") -> int:
         return self._wanted.get(channel, channel.wanted_na())

@@ -17,18 +17,18 @@ if TYPE_CHECKING:
 
 def check_limits(installation: "Installation", board: "Board") -> None:
     for light in board.lights:
-        full_na = installation.outputs[light.chip].full_na
-        top_na = light.max_na or full_na
+        full_na = installation.outputs[light.chip].full_na * light.joined
+        top_na, min_na = (light.max_na or 0) * light.joined or full_na, light.min_na * light.joined
         if top_na > full_na and milliamps(top_na) != milliamps(full_na):
             raise ValueError(
                 "lights.%s.max_ma: %s is above the %s mA that its chip is set up for; lower it"
                 % (light.name, milliamps(top_na), milliamps(full_na))
             )
         top_na = min(top_na, full_na)
-        if light.min_na > top_na:
+        if min_na > top_na:
             raise ValueError(
                 "lights.%s.min_ma: %s is above the light's top of %s mA; lower it"
-                % (light.name, milliamps(light.min_na), milliamps(top_na))
+                % (light.name, milliamps(min_na), milliamps(top_na))
             )
     check_dimmest(installation)
 
@@ -36,8 +36,8 @@ def check_limits(installation: "Installation", board: "Board") -> None:
 def check_dimmest(installation: "Installation") -> None:
     """Nothing scales a lit light to dark, so every limit must allow its dimmest current."""
     for light in installation.lights.values():
-        top_na = light.channels[0].top_na
-        least_na = max(map(light.output.least_top_na, light.channels))
+        top_na = light.channels[0].top_na * light.joined
+        least_na = max(map(light.output.least_top_na, light.channels)) * light.joined
         if least_na > top_na:
             raise ValueError(
                 "lights.%s.max_ma: %s is below this light's dimmest current; give at least %s"

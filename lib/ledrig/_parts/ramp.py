@@ -65,7 +65,7 @@ def start_ramp(installation: "Installation", light: "Light", value: "Value", ms:
     kept = None  # the currents of the ramp's last code, if the light will stay at that
     if ramp.ms and ramp.ends_as_wanted:
         kept = light.currents_na({channel: ramp.end_na(channel) for channel in light.channels})
-        end = Shade(light.level_for(max(kept), end.colour), end.colour)
+        end = Shade(light.level_for(max(kept) // light.joined, end.colour), end.colour)
     effect = _Ramping(light, ramp, end) if ramp.ms else None
     # An OrderedDict is corrupt if it fails to grow. This one has room for four keys already.
     reply: Reply = OrderedDict([("ms", ramp.ms), ("level", percent(end.level))])
@@ -106,7 +106,8 @@ def _plan(installation: "Installation", light: "Light", ramp: "Ramp", end: Shade
     """Fit the whole ramp into the budgets, because they cannot scale it once it runs."""
     wanted = dict(zip(light.channels, light.wanted_na(end)))
     waits = light.output.wait_ms()
-    start_na = max(light.wanted_na(light.origin()) if waits else light.currents_na())
+    present_na = max(light.currents_na()) // light.joined
+    start_na = max(light.wanted_na(light.origin())) if waits else present_na
     caps = _caps(installation, light, wanted, others_keep_share=True)
     ramp.ends_as_wanted = end.level > 0 and all(wanted[each] <= caps[each] for each in wanted)
     end_na = max([min(wanted[each], caps[each]) for each in wanted])

@@ -89,9 +89,12 @@ class Status:
         reply: Reply = OrderedDict([("leds", list(light.leds))])
         if light.balance:
             reply["rgb"] = True
-        reply["min_ma"] = milliamps(max(light.wanted_na(Shade(1, (ONE,) * len(light.balance)))))
-        channel = light.channels[0]
-        reply["max_ma"] = milliamps(light.output.nearest_na(channel, channel.top_na))
+        if light.joined > 1:
+            reply["joined"] = True
+        least_na = max(light.wanted_na(Shade(1, (ONE,) * len(light.balance))))
+        most_na = light.output.nearest_na(light.channels[0], light.channels[0].top_na)
+        reply["min_ma"] = milliamps(least_na * light.joined)
+        reply["max_ma"] = milliamps(most_na * light.joined)
         return reply
 
     def _summary(self, chip: "ChipRecord") -> "Reply":
@@ -103,7 +106,8 @@ class Status:
         if chip.bus:
             reply["bus"] = chip.bus
             reply["address"] = _address(chip)
-        for key, value in (("backend", settings.get("backend")), ("pwm_hz", output.pwm_hz)):
+        pwm_hz = output.pwm_hz or settings.get("pwm_hz")  # the file may say "external"
+        for key, value in (("backend", settings.get("backend")), ("pwm_hz", pwm_hz)):
             if value:
                 reply[key] = value
         if output.state in (STOPPED, ASLEEP):

@@ -80,6 +80,8 @@ def read_board(data: bytes, machine: str, dimming_of: Callable[[str], Dimming]) 
     return BoardRecord(
         mcu=mcus()[board.mcu],
         refresh_ms=board.refresh_ms,
+        idle_ms=board.idle_ms,
+        supply_v=tuple(mv / 1000 for mv in board.supply_mv) or None,
         budget_ua=board.budget_ua,
         buses=[BusRecord(bus.name, bus.id, bus.sda, bus.scl, bus.freq) for bus in board.buses],
         chips=[_chip(chip, installation, dimming_of(chip.type)) for chip in board.chips],
@@ -145,4 +147,5 @@ def _light(light: Any) -> LightRecord:
         min_na=light.min_na,
         max_na=light.max_na,
         linear=light.linear,
+        joined=light.joined,
     )

@@ -93,9 +93,10 @@ class LightRecord:
     leds: tuple[int, ...]
     groups: tuple[tuple[int, ...], ...]  # its LEDs, by the setting that drives them
     balance: tuple[int, ...]  # empty, unless it is an RGB light
-    min_na: int
+    min_na: int  # this and `max_na` are for each output, also in a joined light
     max_na: int | None
     linear: bool
+    joined: int  # how many outputs feed each of its LEDs: 1, or all of `leds`
 
 
 @dataclass(frozen=True)
@@ -104,6 +105,8 @@ class BoardRecord:
 
     mcu: Mcu
     refresh_ms: int
+    idle_ms: int | None
+    supply_v: tuple[float, float] | None  # the lowest and the highest
     budget_ua: int | None
     buses: list[BusRecord]
     chips: list[ChipRecord]
