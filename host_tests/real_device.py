@@ -66,12 +66,12 @@ class RealDevice(Device):
         self._main = greenlet(self._serve)
         self.run(0)
 
-    def reset(self):
+    def reset(self, held=()):
         if self._process:
             self._process.kill()
             self._process.communicate()
             self._process = None
-        super().reset()
+        super().reset(held)
 
     def _serve(self):
         system = self.built_in["sys"]

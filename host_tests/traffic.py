@@ -14,13 +14,13 @@ class TappedLab(Lab):
         self._ticking = True
         self._traffic = None
         rig_class = self.device.load("ledrig.rig").Rig
-        tick = rig_class.tick
+        due_ms = rig_class.due_ms
 
-        def tick_unless_paused(rig):
+        def due_unless_paused(rig):
             self.rig = rig
-            return tick(rig) if self._ticking else True
+            return due_ms(rig) if self._ticking else 10
 
-        rig_class.tick = tick_unless_paused
+        rig_class.due_ms = due_unless_paused
         self.greeting = self.boot()
         self.bus.watchers.append(self._record)
         bus_lines = self.bus.sda, self.bus.scl

@@ -58,7 +58,7 @@ COMMANDS = (
     Command("recall", "SCENE [TIME]", 0, "note"),
     Command("scenes", "", _QUERY, "scenes"),
     Command("forget", "SCENE", 0, None),
-    Command("chip", "NAME [ACTION [N]]", MORE | _QUERY, "chip"),
+    Command("chip", "NAME [ACTION [N]]", _ON_SHELL | MORE | _QUERY, None),
     Command("scan", "", _QUERY, "buses"),
     Command("info", "", _QUERY, None),
     Command("help", "[COMMAND]", _ON_SHELL | _QUERY, "help"),
@@ -161,6 +161,10 @@ class Dispatcher:
             if len(named) > _MOST_READ_AT_ONCE:
                 return LightByLight(rig, named)
         return rig.get(lights)
+
+    def chip(self, *words: str) -> object:
+        reply = self._loaded_rig().chip(*words)
+        return reply if "chips" in reply else {"chip": reply}
 
     def help(self, topic: "str | None" = None) -> object:
         return self._load_help()(topic, self._reply.typed)

@@ -53,7 +53,7 @@ def _candidates(text: str, rig: "Rig | None") -> "Iterable[str]":
     if rig and kind.startswith("LIGHT"):
         return list(rig) + list(rig.groups()) + ["all"]
     if rig and kind == "NAME":
-        return list(rig.chips())
+        return list(rig.chips()) + ["all"]
     try:
         return rig.scenes() if rig and kind == "SCENE" else []
     except ValueError:  # a damaged file, which the command itself will report

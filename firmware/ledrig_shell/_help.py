@@ -55,7 +55,10 @@ def explain(topic: "str | None", typed: bool) -> "dict[str, str] | tuple[str, ..
     command = find(topic, "values")
     arguments, does = _PROSE[topic]
     example = (topic + " " + arguments).strip()
-    return OrderedDict([("usage", usage(command)), ("does", does), ("example", example)])
+    lines = OrderedDict([("usage", usage(command)), ("does", does), ("example", example)])
+    if topic == "chip":
+        lines["several"] = "chip all sleep, chip a,b wake"
+    return lines
 
 
 def _summaries() -> "dict[str, str]":

@@ -2,6 +2,7 @@
 
 import gc
 import sys
+from io import IOBase
 from select import POLLIN, POLLOUT, poll
 from time import ticks_add, ticks_diff, ticks_ms
 
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
 
 _CTRL_C = const(3)
 _BUSY_MS = const(10)  # between ticks while a light changes
-_IDLE_MS = const(100)
+_LONGEST_MS = const(86_400_000)  # of a wait; the clock's ticks cannot span much more
 _BYTES_A_PASS = const(64)  # then the lights get a tick, however much input is waiting
 _PACKET = const(63)  # before 1.27, a C3 holds back a full USB packet of 64 until more follows
 _PATIENCE_MS = const(2000)  # how long the host may leave output unread before it is dropped
@@ -58,22 +59,24 @@ def _load_completion() -> "Callable[[bytes, Rig | None], tuple[bytes, bytes]]":
     return complete
 
 
-class Shell:
+class Shell(IOBase):
     def __init__(
         self, rig: "Rig | None", problem: "str | None", hook: "Hook | None" = None
     ) -> None:
         self._rig = rig
         self._problem = problem
         self._hook = hook
-        self._idle_ms = _IDLE_MS if hook is None else _BUSY_MS
+        self._longest_ms = _LONGEST_MS if hook is None else _BUSY_MS
         self._editor = Editor(lambda text: _load_completion()(text, rig))
         self._reply = Reply(self._write_reply)
         self._dispatcher = Dispatcher(rig, problem, self._reply, _load_help, _load_advice)
         self._byte = bytearray(1)
-        self._input, self._output = poll(), poll()
+        self._input, self._input_or_change, self._output = poll(), poll(), poll()
         self._input.register(sys.stdin, POLLIN)
+        self._input_or_change.register(sys.stdin, POLLIN)
+        self._input_or_change.register(self, POLLIN)
         self._output.register(sys.stdout, POLLOUT)
-        self._due = ticks_ms()  # of the next tick
+        self._due = ticks_ms()  # when the rig is next asked whether it needs a tick
         self._host_reads = True
         self._dropping = False  # output has been lost in this pass, so the rest is not sent
 
@@ -89,6 +92,13 @@ class Shell:
                     self._answer()
             except MemoryError:  # the program may free some, and the next pass tries again
                 pass
+
+    def ioctl(self, _request: int, events: int) -> int:
+        """`poll` calls this after any interrupt, so that a callback's command ends a long wait."""
+        if self._rig_due_ms() < ticks_diff(self._due, ticks_ms()):
+            self._due = ticks_ms()
+            return events
+        return 0
 
     def _greet(self) -> None:
         problems = list(self._rig.chips().values()) if self._rig else []
@@ -110,7 +120,11 @@ class Shell:
         Without input it allocates nothing.
         """
         self._dropping = False
-        if self._read(self._tick()):
+        wait_ms = self._tick()
+        if wait_ms > _BUSY_MS:
+            self._input_or_change.ipoll(wait_ms)
+            wait_ms = 0
+        if self._read(wait_ms):
             return True
         if echo := self._editor.take_echo():
             self._write(echo)
@@ -154,28 +168,31 @@ class Shell:
         self._write(data)
 
     def _tick(self) -> int:
-        """Tick the rig if that is due. Returns the ms until the next tick."""
-        wait_ms = ticks_diff(self._due, ticks_ms())
+        """Tick the rig if that is due. Returns the ms until it has to be asked again."""
+        began = ticks_ms()
+        wait_ms = ticks_diff(self._due, began)
         # A longer wait means that it was due so long ago that the clock has wrapped round.
-        if 0 < wait_ms <= _IDLE_MS:
+        if 0 < wait_ms <= self._longest_ms:
             return wait_ms
-        try:
-            if self._rig is not None and self._rig.tick():
-                return self._schedule(_BUSY_MS)
-        except MemoryError:  # a chip has failed, and there is no room for its error
-            pass
-        return self._schedule(self._idle_ms)
-
-    def _schedule(self, period_ms: int) -> int:
-        """Make the next tick due a period after the last one was. Returns the ms until then."""
-        now = ticks_ms()
-        self._due = ticks_add(self._due, period_ms)
-        wait_ms = ticks_diff(self._due, now)
-        # After a late tick wait a whole period, or slow ticks would starve the input.
-        if not 0 < wait_ms <= period_ms:
-            self._due = ticks_add(now, period_ms)
-            wait_ms = period_ms
+        wait_ms = self._rig_due_ms()
+        if not wait_ms:
+            wait_ms = self._tick_rig()
+            if ticks_diff(ticks_ms(), began) >= _BUSY_MS:  # slow ticks must not starve the input
+                wait_ms = wait_ms if wait_ms > _BUSY_MS else _BUSY_MS
+        self._due = ticks_add(ticks_ms(), wait_ms)
         return wait_ms
+
+    def _tick_rig(self) -> int:
+        try:
+            if self._rig is not None:
+                self._rig.tick()
+        except MemoryError:  # a chip has failed, and there is no room for its error
+            return _BUSY_MS
+        return self._rig_due_ms()
+
+    def _rig_due_ms(self) -> int:
+        due_ms = None if self._rig is None else self._rig.due_ms()
+        return self._longest_ms if due_ms is None or due_ms > self._longest_ms else due_ms
 
     def _write(self, data: bytes) -> None:
         """Send in packets, ticking in between. This allocates nothing.
@@ -185,7 +202,7 @@ class Shell:
         """
         for start in range(0, len(data), _PACKET):
             began = ticks_ms()
-            while not (self._dropping or self._has_room(self._tick())):
+            while not (self._dropping or self._has_room(min(self._tick(), _BUSY_MS))):
                 # A host that does not read is not waited for again until it does.
                 if not self._host_reads or ticks_diff(ticks_ms(), began) > _PATIENCE_MS:
                     self._host_reads, self._dropping = False, True

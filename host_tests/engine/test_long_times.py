@@ -112,6 +112,7 @@ ledrig_shell.start(poll=poll)
 import asyncio, time
 from ledrig.rig import Rig
 rig = Rig.load()
+rig["lcd"].fade(100, 200)
 tick = rig.tick
 def tick_and_sleep():
     if not slept:
@@ -121,7 +122,7 @@ def tick_and_sleep():
 rig.tick = tick_and_sleep
 async def main():
     asyncio.create_task(rig.run())
-    await asyncio.sleep_ms(1)
+    await asyncio.sleep_ms(11)
     await asyncio.sleep_ms(400)
 asyncio.run(main())
 """,

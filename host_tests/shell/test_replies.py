@@ -29,8 +29,8 @@ class StandInRig:
     def chips(self):
         return {}
 
-    def tick(self):
-        return False
+    def due_ms(self):
+        return None
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from micropython import const
 
 from ._installation import going_to, in_manual, resolve
 from ._lights import Effect, shared
-from ._outputs.output import RUNNING, STOPPED
+from ._outputs.output import IDLE, RUNNING, STOPPED
 from ._parts import load_colours, load_dim, load_forecast, load_ramp, load_status
 from ._values import (
     Shade,
@@ -262,7 +262,7 @@ def report(light: "Light") -> "Reply":
                 if wanted_na := load_forecast().unlimited_na(light):
                     state["wanted_ma"] = _in_ma(wanted_na)
                 break
-    elif output.state != STOPPED:
+    elif output.state not in (STOPPED, IDLE):
         state["error"] = output.problem()
     if output.is_manual():
         state["note"] = in_manual(output)

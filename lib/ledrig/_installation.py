@@ -6,15 +6,15 @@ from time import ticks_ms
 from micropython import const
 
 from ._kernel.budgets import BoardBudget
-from ._kernel.glides import Clock
+from ._kernel.glides import TICK_MS, Clock
 from ._lights import Light, fade
 from ._outputs import bus_class, output_class
-from ._outputs.output import ASLEEP, RUNNING, STOPPED, TO_DARKEN, TO_LIGHT
+from ._outputs.output import ASLEEP, IDLE, OFF, RUNNING, STOPPED, TO_DARKEN, TO_LIGHT
 from ._values import Shade, milliamps, unknown
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Iterable
+    from collections.abc import Callable, Iterable
     from typing import Any, TypeAlias
 
     from machine import I2C, SoftI2C
@@ -29,7 +29,6 @@ if TYPE_CHECKING:
 
 _EBUSY = const(16)
 _ENODEV = const(19)
-_TICK_MS = const(10)
 
 
 def refusal(message: "str | None") -> OSError:
@@ -94,6 +93,8 @@ class Lock:
     waits, and there is neither on the way into a `with` block or out of it.
     """
 
+    on_release: "Callable[[], None] | None" = None  # the call may have made a tick due sooner
+
     def __init__(self) -> None:
         self.held = False
 
@@ -107,6 +108,8 @@ class Lock:
 
     def __exit__(self, kind: object, error: object, traceback: object) -> None:
         self.held = False
+        if self.on_release is not None:
+            self.on_release()
 
 
 class Installation:
@@ -154,6 +157,15 @@ class Installation:
         period_ms = self._refresh_ms and max(1, self._refresh_ms // len(self._in_turn))
         self.clock.call_every(period_ms, self._check_chips)
 
+    def due_ms(self) -> int:
+        """How long until a light or a periodic check needs a tick. See `Clock.due_ms`."""
+        due_ms, outputs = self.clock.due_ms(), self._in_turn
+        if due_ms > TICK_MS:
+            for count in range(1, len(outputs) + 1):
+                if outputs[(self._turn + count) % len(outputs)].needs_check():
+                    return min(due_ms, self.clock.check_due_ms(count))
+        return due_ms
+
     def tune(self, output: "Output", pwm_hz: "int | None") -> None:
         """Work out the dimmest current of a chip's lights, which depends on its PWM."""
         output.tune(pwm_hz)
@@ -183,7 +195,7 @@ class Installation:
         lag_us, limited = 0, self.budget.can_limit()
         for output in self._in_turn:
             lag_us, limited = max(lag_us, output.lag_us), limited or output.budget.can_limit()
-        return (2 + limited * -(-lag_us // (1000 * _TICK_MS))) * _TICK_MS
+        return (2 + limited * -(-lag_us // (1000 * TICK_MS))) * TICK_MS
 
     def apply(self, changes: "Changes", lenient: bool, ends_manual: bool = False) -> "str | None":
         """Have lights show their new layers, all or none of them. Returns a note, if any.
@@ -194,11 +206,12 @@ class Installation:
         # The first phase checks and allocates, and may raise anything.
         outputs, to_light, notes, before = [], [], [], []
         for light, layer in changes:
-            output = light.output
-            if output not in outputs:
+            output, dark = light.output, layer.is_dark()
+            # A chip that is off already is not started merely to be told to be dark.
+            if output not in outputs and not (dark and output.state in (STOPPED, IDLE)):
                 outputs.append(output)
             before.append((light, light.layer.resumable()))
-            if not layer.is_dark():
+            if not dark:
                 to_light.append(output)
                 light.plan(layer)
                 if wait_ms := output.wait_ms():
@@ -211,7 +224,7 @@ class Installation:
                 raise refusal(in_manual(output))
             if output.state == ASLEEP and not lenient:
                 raise refusal(output.problem())
-            if manual or not (output.state == RUNNING or lenient):
+            if manual or output.state == IDLE or not (output.state == RUNNING or lenient):
                 check_heap_for_start()
             elif output.shares_setting and output.state == RUNNING and output in to_light:
                 neighbours += self._resting_beside(output, changes)
@@ -243,7 +256,7 @@ class Installation:
 
     def shut_down(self) -> None:
         """Go dark and stop every chip, even after an exception in the middle of a write."""
-        awake = [output for output in self._in_turn if output.state not in (STOPPED, ASLEEP)]
+        awake = [output for output in self._in_turn if output.state not in OFF]
         for output in awake:
             output.end_manual()
             output.suspend_writes()

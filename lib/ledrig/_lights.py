@@ -14,6 +14,7 @@ from ._values import ONE, Shade, Step, scale
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import TypeAlias
 
     from ._kernel.budgets import Channel
@@ -43,7 +44,7 @@ class Effect:
         self.start: Ticks | None = None
         self.source = origin
         self.ms = steps[0].ms if lead_ms is None else lead_ms
-        self._index = 0 if lead_ms is None else -1  # of the step that the glide leaves
+        self.index = 0 if lead_ms is None else -1  # of the step that the glide leaves
         self._cycles_left = times
         self._cycle_ms = 0
         for step in steps:
@@ -72,10 +73,10 @@ class Effect:
 
     def next_shade(self) -> Shade:
         """Where the glide that it is on ends."""
-        return self.steps[(self._index + 1) % len(self.steps)].shade
+        return self.steps[(self.index + 1) % len(self.steps)].shade
 
     def next_lit_shade(self) -> "Shade | None":
-        for at in range(self._index + 1, self._index + 1 + len(self.steps)):
+        for at in range(self.index + 1, self.index + 1 + len(self.steps)):
             shade = self.steps[at % len(self.steps)].shade
             if shade.level:
                 return shade
@@ -85,7 +86,7 @@ class Effect:
         """How long an effect with an end still takes."""
         start: Ticks = self.start
         left_ms = self.ms - elapsed_ms(now, start) + (self._cycles_left - 1) * self._cycle_ms
-        for step in self.steps[self._index + 1 :]:
+        for step in self.steps[self.index + 1 :]:
             left_ms += step.ms
         return max(0, left_ms - self.steps[-1].ms)
 
@@ -93,7 +94,7 @@ class Effect:
         """A copy that is in phase with this effect, but whose steps have other shades."""
         copy = Effect(self.name, steps, self.times, source, self.ms)
         copy.start, copy.whole_ms = self.start, self.whole_ms
-        copy._index, copy._cycles_left = self._index, self._cycles_left
+        copy.index, copy._cycles_left = self.index, self._cycles_left
         return copy
 
     def advance(self, now: "Ticks") -> bool:
@@ -103,17 +104,17 @@ class Effect:
         elapsed = elapsed_ms(now, start)
         while elapsed >= self.ms:
             elapsed -= self.ms
-            self._index += 1
-            if self._index == len(steps):
-                self._index = 0
+            self.index += 1
+            if self.index == len(steps):
+                self.index = 0
                 missed = elapsed // self._cycle_ms  # whole cycles, if the tick is very late
                 if self.times:
                     missed = min(missed, self._cycles_left - 2)
                     self._cycles_left -= 1 + missed
                 elapsed -= missed * self._cycle_ms
-            if self._cycles_left == 1 and self._index == len(steps) - 1:
+            if self._cycles_left == 1 and self.index == len(steps) - 1:
                 return False
-            self.source, self.ms = steps[self._index]
+            self.source, self.ms = steps[self.index]
         # The glide began when the one before was due to end, so a late tick causes no drift.
         self.start = ticks_add(now, -elapsed)
         return True
@@ -194,6 +195,7 @@ class Light:
     """
 
     joined = 1
+    on_glide: "Callable[[Light], None] | None" = None  # called as it starts a glide or a rest
 
     def __init__(
         self,
@@ -333,3 +335,5 @@ class Light:
         else:
             self._glider.set_timing(effect.start, effect.ms, effect.is_eased())
             self._glider.aim(effect.source, effect.next_shade())
+        if self.on_glide is not None:
+            self.on_glide(self)

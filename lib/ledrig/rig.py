@@ -9,14 +9,23 @@ while rig.tick():
 """
 
 from collections import OrderedDict
-from time import ticks_add, ticks_diff, ticks_ms
 
 from micropython import const
 
 from . import _board
 from ._commands import Lights, report
 from ._installation import Installation
-from ._parts import LOADERS, load_chip_actions, load_colours, load_limits, load_scenes, load_status
+from ._kernel.budgets import NEVER
+from ._parts import (
+    LOADERS,
+    load_chip_actions,
+    load_colours,
+    load_limits,
+    load_scenes,
+    load_sleep,
+    load_status,
+    make_idler,
+)
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -26,9 +35,6 @@ if TYPE_CHECKING:
 
     from ._installation import Reply
     from ._parts.scenes import Scenes
-
-_BUSY_MS = const(10)
-_IDLE_MS = const(30)
 
 
 class Rig:
@@ -45,6 +51,8 @@ class Rig:
         self._folder = path[: path.rfind("/") + 1]
         self._tick = self._installation.clock.tick
         self._lock = self._installation.lock
+        idle_ms = board.idle_ms
+        self._idler = None if idle_ms is None else make_idler(self._installation, idle_ms)
         self._installation.start()
         for light in board.lights:
             if light.balance:
@@ -84,21 +92,27 @@ class Rig:
             return True
         lock.held = True
         try:
-            return self._tick()
+            busy = self._tick()
+            if self._idler is not None and self._idler.act():
+                busy = self._tick()  # a start or a stop leaves a pass to be made
+            return busy
         finally:
             lock.held = False
 
-    async def run(self) -> None:
-        """Tick for ever, 100 times a second while an effect runs."""
-        from asyncio import sleep_ms  # noqa: PLC0415
+    def due_ms(self) -> "int | None":
+        """The ms until `tick` is next needed, or None if never. A command can bring it forward."""
+        due_ms = self._installation.due_ms()
+        if self._idler is not None:
+            due_ms = min(due_ms, self._idler.due_ms())
+        return None if due_ms == NEVER else max(0, due_ms)
 
-        due = ticks_ms()
-        while True:
-            due = ticks_add(due, _BUSY_MS if self.tick() else _IDLE_MS)
-            wait = ticks_diff(due, ticks_ms())
-            if not 0 <= wait <= _IDLE_MS:  # it is late, perhaps by so long that the ticks wrapped
-                due, wait = ticks_ms(), 0
-            await sleep_ms(wait)
+    def may_sleep(self) -> bool:
+        """Whether the MCU's clocks may stop now, with every light staying as it is."""
+        return load_sleep().may_sleep(self._installation)
+
+    async def run(self) -> None:
+        """Tick for ever, whenever that is due."""
+        await load_sleep().run(self.tick, self.due_ms, self._lock)
 
     def save(self, scene: str = "boot") -> None:
         with self._lock:
@@ -129,19 +143,16 @@ class Rig:
         value: "int | str | None" = None,
         *more: "float | str",
     ) -> "Reply":
-        """A chip's state, after "sleep", "wake", "reset", "pwm_hz", N or "set", KEY, N."""
+        """A chip's state, after "sleep", "wake", "reset", "pwm_hz", N or "set", KEY, N.
+
+        The first three also take "all" or "a,b", and then return each state under "chips".
+        """
         with self._lock:
             status = load_status()(self._installation)
-            chip = status.find_chip(str(name))
             if action is None:
-                return status.chip(chip, True)
-            reply: Reply = {"type": chip.type}
+                return status.chip(status.find_chip(str(name)), True)
             values = () if value is None else (value,) + more
-            load_chip_actions()(self._installation, chip, action, values)
-            try:
-                return status.chip(chip, False)
-            except (OSError, MemoryError):  # it has been carried out, so must not look refused
-                return reply
+            return load_chip_actions()(self._installation, status, str(name), action, values)
 
     def scan(self) -> "Reply":
         with self._lock:
@@ -151,10 +162,16 @@ class Rig:
         with self._lock:
             return load_status()(self._installation).info()
 
-    def deinit(self) -> None:
-        """Go dark and put every pin at rest. A later command starts its chip again."""
+    def deinit(self, *, hold: bool = False) -> None:
+        """Go dark and put every pin at rest. A later command that lights a chip starts it again.
+
+        With `hold`, the pins also keep those levels through a deep sleep.
+        """
         with self._lock:
-            self._installation.shut_down()
+            if hold:
+                load_sleep().shut_down_and_hold(self._installation)
+            else:
+                self._installation.shut_down()
 
     def preload(self) -> None:
         """Load every optional part now, so that no later call has to import one."""

@@ -69,8 +69,11 @@ class Mem32:
 
 
 class Poll:
-    def register(self, _, events):
-        self.events = events
+    """No callback runs here, so the shell's own stream never has anything to report."""
+
+    def register(self, source, events):
+        if source is stream:
+            self.events = events
 
     def ipoll(self, timeout):
         return [None] * serial.ready(self.events, timeout)

@@ -340,6 +340,10 @@ class BoardBudget(Budget):
                 caps[channel] = min(share and share + spare_na, most)
         return caps
 
+    def is_settled(self) -> bool:
+        """Whether everything has been sent, and has taken effect."""
+        return not self.board[_BUDGET_CHANGED]
+
     def settle(self) -> None:
         """Send all that is due. Unlike a tick, this waits if a rise needs the room of a fall."""
         board = self.board

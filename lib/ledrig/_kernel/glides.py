@@ -11,7 +11,7 @@ import micropython
 from micropython import const
 
 from .._values import Shade, ratio, scale
-from .budgets import deliver, row_of
+from .budgets import NEVER, deliver, row_of
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 else:
     from time import ticks_diff, ticks_ms
 
+TICK_MS = const(10)  # between two ticks, while a current changes
 _ONE = const(1 << 20)
 _LONGEST_LEAD_MS = const(0x8000)  # see `elapsed_ms`
 
@@ -36,7 +37,9 @@ _CLOCK_CHANGED_WORD = const(1)  # the word of the budgets' array that marks the 
 _CLOCK_CHECKED_AT = const(2)  # the ticks_ms at which the last periodic check was due
 _CLOCK_CHECK_MS = const(3)  # the time between two checks, or 0 for none
 _CLOCK_TICKS_MASK = const(4)
-_CLOCK_WORDS = const(5)
+_CLOCK_GLIDED_AT = const(5)  # the ticks_ms at which the listed lights were last worked out
+_CLOCK_STEADY_MS = const(6)  # how long all of them stay as they were then
+_CLOCK_WORDS = const(7)
 
 _LIGHT_NEXT = const(0)  # at the index of _CLOCK_FIRST_LIGHT, so that the clock can head the list
 _LIGHT_LISTED = const(1)
@@ -207,6 +210,23 @@ class Clock:
         """Work out the lights that have just been aimed."""
         _glide(self._row, self._board, self._calls, now)
 
+    def due_ms(self) -> int:
+        """How long until a light or a budget needs a tick. It is NEVER, or may be below 0."""
+        row = self._row
+        glided_at, steady_ms = row[_CLOCK_GLIDED_AT], row[_CLOCK_STEADY_MS]
+        if self._board[row[_CLOCK_CHANGED_WORD]] or (row[_CLOCK_FIRST_LIGHT] and not steady_ms):
+            # These ticks fall on multiples of TICK_MS, so a late one does not delay the rest.
+            steady_ms = TICK_MS - glided_at % TICK_MS
+        elif not row[_CLOCK_FIRST_LIGHT]:
+            return NEVER
+        return steady_ms - elapsed_ms(ticks_ms(), glided_at)
+
+    def check_due_ms(self, count: int) -> int:
+        """The same for the end of so many more periods of `call_every`."""
+        row = self._row
+        ms = count * row[_CLOCK_CHECK_MS]
+        return ms - elapsed_ms(ticks_ms(), row[_CLOCK_CHECKED_AT]) if ms else NEVER
+
     @micropython.viper
     def tick(self) -> bool:
         """Returns whether anything is left for the next tick. It never waits."""
@@ -231,6 +251,8 @@ class Clock:
 def _glide(clock: ptr32, board: ptr32, calls: object, now: int):
     """Bring the listed lights' wanted currents up to the clock. One at rest is unlisted."""
     previous = clock
+    clock[_CLOCK_GLIDED_AT] = now
+    clock[_CLOCK_STEADY_MS] = clock[_CLOCK_TICKS_MASK]
     while previous[_LIGHT_NEXT]:
         light = ptr32(uint(clock) + previous[_LIGHT_NEXT])
         # This is `elapsed_ms`, without the cost of a call.
@@ -265,6 +287,9 @@ def _glide(clock: ptr32, board: ptr32, calls: object, now: int):
             board[clock[_CLOCK_CHANGED_WORD]] = 1
         if light[_LIGHT_MOVING]:
             previous = light
+            left = 0 if way | light[_LIGHT_RECOLOUR] else light[_LIGHT_MS] - elapsed
+            if left < clock[_CLOCK_STEADY_MS]:
+                clock[_CLOCK_STEADY_MS] = left
         else:
             previous[_LIGHT_NEXT] = light[_LIGHT_NEXT]
             light[_LIGHT_LISTED] = 0

@@ -15,6 +15,7 @@ _FULL_DUTY = const(0xFFFF)
 
 
 class DutyOutput(Output):
+    forgets = False
     pwm_hz: int
     pwm_pins: "dict[int, PwmPin]"  # by the first LED of their channels, while the chip runs
 

@@ -12,14 +12,15 @@ still be lit. In each case, `update_reservation` reserves what the chip may draw
 
 from sys import platform
 
-from machine import Pin
+from machine import Pin, mem32
 from micropython import const
 
 from .._kernel.budgets import LONGEST_LAG_US
+from .._mcu import mcu
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from collections.abc import Callable, Sequence
     from typing import Protocol
 
     from .._kernel.budgets import BoardBudget, Channel
@@ -59,15 +60,18 @@ RUNNING = const("running")
 SWITCHING = const("switching")  # it is starting or stopping, or an exception cut that short
 FAILED = const("failed")  # it did not answer; commands and the periodic check try to start it
 ASLEEP = const("asleep")  # it is stopped, and stays so until it is woken
+IDLE = const("idle")  # it is stopped because it was dark; a command or an effect starts it
+OFF = const((STOPPED, ASLEEP, IDLE))
 
 # Each row has an event, the states in which that can happen, and the state that follows.
 _TRANSITIONS = const((
-    ("suspend", (STOPPED, RUNNING, SWITCHING, FAILED), SWITCHING),
-    ("started", (SWITCHING,),                          RUNNING),
-    ("failed",  (SWITCHING,),                          FAILED),
-    ("stopped", (SWITCHING,),                          STOPPED),
-    ("sleep",   (STOPPED,),                            ASLEEP),
-    ("wake",    (ASLEEP,),                             STOPPED),
+    ("suspend", (STOPPED, IDLE, RUNNING, SWITCHING, FAILED), SWITCHING),
+    ("started", (SWITCHING,),                                RUNNING),
+    ("failed",  (SWITCHING,),                                FAILED),
+    ("stopped", (SWITCHING,),                                STOPPED),
+    ("idle",    (STOPPED,),                                  IDLE),
+    ("sleep",   (STOPPED, IDLE),                             ASLEEP),
+    ("wake",    (ASLEEP,),                                   STOPPED),
 ))  # fmt: skip
 
 # Why a chip is started. A start that risks a glitch of the LEDs is not made for every reason.
@@ -75,7 +79,7 @@ _TRANSITIONS = const((
 TO_DARKEN = const(0)  # for a command that wants it dark
 TO_LIGHT = const(1)  # for a command that wants it lit
 TO_CHECK = const(2)  # for the periodic check, or after a failed write
-ON_REQUEST = const(3)  # at power-up, or for `chip NAME wake`
+ON_REQUEST = const(3)  # at power-up, for `chip NAME wake`, or for an effect's next flash
 TO_RESET = const(4)
 
 _FAULTS = OSError, MemoryError  # a port may need heap for a transfer
@@ -98,7 +102,11 @@ class Output:
     pwm_hz: "int | None" = None
     lag_us = 0  # the longest that a fall may take to show
     shares_setting = False  # the current of one channel limits the choice for another
+    forgets = True  # it holds settings that a brown-out would lose, so it needs the periodic check
     note: "str | None" = None  # set if the chip is driven otherwise than the board file says
+
+    on_change: "Callable[[], None] | None" = None  # called after each transition
+    _parked = True  # `stop` has left its pins as plain outputs, which may have been held since
 
     def __init__(self, name: str, board: "BoardBudget", bus: "Bus | None") -> None:
         self.name = name
@@ -208,7 +216,7 @@ class Output:
 
     def problem(self) -> "str | None":
         """Why the chip cannot be driven, if it cannot."""
-        if self.state == RUNNING:
+        if self.state in (RUNNING, IDLE):
             return None
         if self.state == ASLEEP:
             return "chip %s is asleep; use chip %s wake" % (self.name, self.name)
@@ -244,9 +252,12 @@ class Output:
         elif self.bus is not None and self.bus.stuck() and not self._retry(unsent=None):
             self.start(TO_CHECK)
 
+    def needs_check(self) -> bool:
+        return self.forgets if self.state == RUNNING else self.state not in OFF
+
     def check(self) -> None:
         """The periodic check, which finds a chip that has lost its settings, gone or come back."""
-        if self.state == STOPPED or (self.override is not None and self.override.is_unfinished()):
+        if self.state in OFF or (self.override is not None and self.override.is_unfinished()):
             return
         self.prepare(TO_CHECK)
         if self.state == RUNNING:
@@ -258,13 +269,14 @@ class Output:
 
     def start(self, reason: int = ON_REQUEST) -> None:
         """Set the chip up afresh. Unless it is asleep, it ends up RUNNING or FAILED."""
-        was_stopped = self.state == STOPPED
+        was_off = self.state in OFF
         if not self.suspend_writes():
             return
         sending = False
         try:
-            if was_stopped and platform == "esp32":
-                self._release_pads()
+            if self._parked and platform == "esp32":
+                self.set_pads(hold=False)
+                self._parked = False
             if self.bus:
                 self.bus.free()
             self._start(reason)
@@ -283,7 +295,7 @@ class Output:
             return
         self.error = None
         # `restarts` counts faults. It leaves out TO_DARKEN, which is used on healthy chips too.
-        self.restarts += reason in (TO_CHECK, TO_LIGHT) and not was_stopped
+        self.restarts += reason in (TO_CHECK, TO_LIGHT) and not was_off
         self._change("started")
         self.update_reservation()
 
@@ -293,8 +305,9 @@ class Output:
         A chip that may still be lit ends up FAILED and not STOPPED, so that it is reported and the
         periodic check goes on trying to darken it.
         """
-        if self.state == STOPPED or not self.suspend_writes():
+        if self.state in OFF:
             return True
+        self.suspend_writes()
         # After a failed start, a driver no longer knows what its chip holds. It may then send
         # nothing over the bus, so a stop that raises no error is no proof that the chip is dark.
         answered = self.bus is None or self.error is None
@@ -302,6 +315,7 @@ class Output:
             self._stop()
         except _FAULTS as error:
             self.error, answered = self.error or error, False
+        self._parked = True
         if answered:
             self._know_dark()
         self.update_reservation()
@@ -315,6 +329,10 @@ class Output:
     # This is a `stop` that a start will follow with no help from the user. A chip that could not
     # then be started replaces it with one that keeps what the start needs.
     pause = stop
+
+    def set_idle(self) -> None:
+        """Report a stopped chip as idle, and let an effect start it."""
+        self._change("idle")
 
     def set_asleep(self, asleep: bool) -> None:
         """Keep a stopped chip stopped whatever its lights are told, or let it be started again."""
@@ -330,11 +348,27 @@ class Output:
             self.override.suspend_writes()
         return True
 
+    def set_pads(self, hold: bool) -> None:
+        """Drive an ESP32's pins to their dark levels, and hold them there or release them.
+
+        A pad that was held for a deep sleep keeps its level until it is released. Waking leaves
+        each pin an input, so without its dark level it would then float and might light an LED.
+        """
+        for _, gpio, level in self.pins:
+            if gpio is not None:
+                Pin(gpio, Pin.OUT, value=level, hold=hold)  # type: ignore[call-arg]  # no stub
+                if mcu() != "esp32":
+                    # An S3 or C3 lets a pin float during a light sleep unless its SLP_SEL bit is
+                    # clear, and MicroPython has no call for that. This is IO_MUX_GPIOn_REG.
+                    mem32[0x60009004 + 4 * gpio] &= ~2
+
     def _change(self, event: str) -> bool:
         """Make a transition. Returns False if the table has none for this event in this state."""
         for name, before, after in _TRANSITIONS:
             if name == event and self.state in before:
                 self.state = after
+                if self.on_change is not None:
+                    self.on_change()
                 return True
         return False
 
@@ -408,13 +442,3 @@ class Output:
             self._maybe_flowing_na[channel] = 0
             channel.set_code(0, 0)
             channel.invalidate()
-
-    def _release_pads(self) -> None:
-        """An ESP32's pad that was held for a deep sleep keeps its level until it is released.
-
-        Waking leaves each pin an input. So it is made an output at its dark level before the
-        release, or it would float and might light an LED.
-        """
-        for _, gpio, level in self.pins:
-            if gpio is not None:
-                Pin(gpio, Pin.OUT, value=level, hold=False)  # type: ignore[call-arg]  # no stub

@@ -10,10 +10,11 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
     from typing import Protocol, TypeVar
 
-    from .._board.records import Board, ChipRecord
-    from .._installation import Installation, Reply
+    from .._board.records import Board
+    from .._installation import Installation, Lock, Reply
     from .._lights import Changes, Light
     from .._values import Colour, Value
+    from .idle import Idler
     from .scenes import Scenes
     from .status import Status
 
@@ -28,6 +29,13 @@ if TYPE_CHECKING:
             values: Sequence[Value],
             note: str | None,
         ) -> str | None: ...
+
+    class _Sleep(Protocol):
+        def may_sleep(self, installation: Installation) -> bool: ...
+        def shut_down_and_hold(self, installation: Installation) -> None: ...
+        async def run(
+            self, tick: Callable[[], bool], due_ms: Callable[[], int | None], lock: Lock
+        ) -> None: ...
 
     class _Colours(Protocol):
         def parse_value(self, value: object) -> Value: ...
@@ -106,6 +114,13 @@ def load_scenes() -> "type[Scenes]":
 
 
 @optional
+def load_sleep() -> "_Sleep":
+    from . import sleep
+
+    return sleep
+
+
+@optional
 def load_status() -> "type[Status]":
     from .status import Status
 
@@ -113,7 +128,16 @@ def load_status() -> "type[Status]":
 
 
 @optional
-def load_chip_actions() -> "Callable[[Installation, ChipRecord, object, Sequence[object]], None]":
+def load_chip_actions() -> (
+    "Callable[[Installation, Status, str, object, Sequence[object]], Reply]"
+):
     from .chip_actions import act
 
     return act
+
+
+def make_idler(installation: "Installation", idle_ms: int) -> "Idler":
+    """This part loads with a board file that has `idle_ms`, so `preload` leaves it out."""
+    from .idle import Idler
+
+    return Idler(installation, idle_ms)

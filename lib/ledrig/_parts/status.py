@@ -9,7 +9,7 @@ from micropython import const
 
 from .. import __version__
 from .._board.records import NO_LIMIT_MA
-from .._outputs.output import ASLEEP, RUNNING, STOPPED
+from .._outputs.output import ASLEEP, IDLE, RUNNING, STOPPED
 from .._values import ONE, Shade, milliamps, unknown
 
 TYPE_CHECKING = const(False)
@@ -45,6 +45,9 @@ class Status:
     def scan(self) -> "Reply":
         installation = self._installation
         reply: Reply = OrderedDict()
+        for output in installation.outputs.values():
+            if output.state == IDLE and output.bus:  # a FAN5702 that is shut down does not answer
+                output.start()
         for bus in installation.buses.values():
             entry: Reply = OrderedDict([("found", [])])
             try:
@@ -65,6 +68,8 @@ class Status:
         for chip in self._installation.chips:
             if chip.name == name.lower():
                 return chip
+        if "," in name or name.lower() == "all":
+            raise KeyError("only sleep, wake and reset take several chips; name one, or use info")
         raise KeyError(unknown("chip", name, self._installation.outputs))
 
     def chip(self, chip: "ChipRecord", with_lights: bool) -> "Reply":
@@ -112,6 +117,8 @@ class Status:
                 reply[key] = value
         if output.state in (STOPPED, ASLEEP):
             reply["health"] = "asleep"
+        elif output.state == IDLE:
+            reply["health"] = IDLE
         elif output.state != RUNNING:
             reply["health"] = "failed"
             reply["error"] = output.problem()

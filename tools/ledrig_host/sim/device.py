@@ -1,5 +1,6 @@
 """A simulated board: an MCU with MicroPython's modules, its flash, and the chips on its pins."""
 
+from collections.abc import Collection
 from functools import partial
 from hashlib import sha256
 from typing import Any
@@ -17,6 +18,10 @@ from .importer import Importer
 from .mcu import Mcu, Version
 
 _START_UP = 10 * MS  # from a reset to main.py, as on the emulated Pico
+
+
+class WokeByReset(BaseException):
+    """Ends code that called `deepsleep` outside main.py. The MCU has been reset by then."""
 
 
 class Device:
@@ -44,14 +49,17 @@ class Device:
     def running(self) -> bool:
         return self._main is not None and not self._main.dead
 
-    def reset(self) -> None:
-        """Reset the MCU alone: its pins float, and the chips keep their supply."""
+    def reset(self, held: Collection[int] = ()) -> None:
+        """Reset the MCU alone: its pins float, unless `held`, and the chips keep their supply."""
         if hasattr(self, "mcu"):
             self.mcu.owners.clear()
-        for line in self.circuit.lines.values():
-            line.reset()
+        for gpio, line in self.circuit.lines.items():
+            if gpio not in held:
+                line.reset()
         self.clock.advance(_START_UP)
         self.mcu: Mcu = Mcu(self._name, self._version, self.clock, self.circuit, self.unique_id)
+        self.mcu.pass_time, self.mcu.wake_by_reset = self._pass_time, self._wake_by_reset
+        self.mcu.held.update(held)
         self.serial = Serial(self.mcu, self._wait)
         self.built_in = built_in_modules(self.mcu, self.serial, self.flash)
         self._forget_python()
@@ -70,15 +78,19 @@ class Device:
 
     def boot(self, main: str | None = None) -> None:
         """Run main.py, or this source in its place, until it first waits."""
-        self._main = greenlet(partial(self.execute, main or (FIRMWARE / "main.py").read_text()))
+        self._source = main or (FIRMWARE / "main.py").read_text()
+        self._main = greenlet(partial(self.execute, self._source))
         self.run(0)
 
     def run(self, ms: float) -> None:
         """Let time pass. main.py, if it runs, is left where it next waits after that."""
         self._pause_at = self.clock.now + round(ms * MS)
-        if self._main is not None and self.running:
+        while self._main is not None and self.running:
             self._main.parent = getcurrent()
-            self._main.switch()
+            if self._main.switch() is not WokeByReset:
+                break
+            self._reset_from_deep_sleep()
+            self._main = greenlet(partial(self.execute, self._source))
         self.clock.advance(max(0, self._pause_at - self.clock.now))
 
     def exchange(self, data: bytes) -> bytes:
@@ -101,6 +113,24 @@ class Device:
                 return
             deadline = min(deadline, self._pause_at)
         self.clock.advance(deadline - self.clock.now)
+
+    def _pass_time(self, duration: int) -> None:
+        end = self.clock.now + duration
+        while self.clock.now < end:
+            self._wait(end)
+
+    def _wake_by_reset(self) -> None:
+        """main.py is left where it is, and `run` starts it afresh."""
+        if getcurrent() is self._main and self._main.parent is not None:
+            self._main.parent.switch(WokeByReset)
+        self._reset_from_deep_sleep()
+        raise WokeByReset
+
+    def _reset_from_deep_sleep(self) -> None:
+        """An ESP32 keeps its holds in the RTC, which the sleep does not switch off."""
+        before, output = self.mcu, self.serial.output
+        self.reset(before.held)
+        self.mcu.holds_in_deep_sleep, self.serial.output = before.holds_in_deep_sleep, output
 
     def _forget_python(self) -> None:
         # A reset runs no `except` or `finally`, as letting go of a waiting greenlet would.

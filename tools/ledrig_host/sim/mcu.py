@@ -27,6 +27,9 @@ class Spec:
     out_select: tuple[int, int] | None = None  # GPIO_FUNC0_OUT_SEL_CFG_REG, and its INV_SEL bit
     in_select: tuple[int, int] | None = None  # GPIO_FUNC0_IN_SEL_CFG_REG, and its SIG_IN_SEL bit
     sda_signals: tuple[int, ...] = ()  # each I²C controller's input, in the GPIO matrix
+    rtc_gpios: frozenset[int] = frozenset()  # a hold on these outlasts a deep sleep by itself
+    # IO_MUX_GPIO0_REG, if ESP-IDF sets each pad's SLP_SEL so that it floats in a light sleep.
+    io_mux: int | None = None
 
 
 def _gpios(*ranges: tuple[int, int]) -> frozenset[int]:
@@ -62,6 +65,7 @@ SPECS = {
         out_select=(0x3FF44530, 1 << 9),
         in_select=(0x3FF44130, 1 << 7),
         sda_signals=(30, 96),
+        rtc_gpios=_gpios((0, 0), (2, 2), (4, 4), (12, 15), (25, 27), (32, 39)),
     ),
     "esp32s3": Spec(
         "Generic ESP32S3 module with ESP32S3",
@@ -75,6 +79,8 @@ SPECS = {
         out_select=(0x60004554, 1 << 9),
         in_select=(0x60004154, 1 << 7),
         sda_signals=(90, 92),
+        rtc_gpios=_gpios((0, 21)),
+        io_mux=0x60009004,
     ),
     "esp32c3": Spec(
         "ESP32C3 module with ESP32C3",
@@ -88,6 +94,8 @@ SPECS = {
         out_select=(0x60004554, 1 << 8),
         in_select=(0x60004154, 1 << 6),
         sda_signals=(54,),
+        rtc_gpios=_gpios((0, 5)),
+        io_mux=0x60009004,
     ),
 }
 SPECS["rp2350b"] = replace(
@@ -121,7 +129,13 @@ class Mcu:
         self.inverted: set[int] = set()  # by an ESP32's GPIO matrix
         self.sda_gpios: dict[int, int] = {}  # the pin that each I²C controller listens to
         self.soft_resets: list[Callable[[], None]] = []
-        self._held: set[int] = set()
+        # The Device replaces these two, as it alone can pause or end a program.
+        self.pass_time: Callable[[int], None] = clock.advance
+        self.wake_by_reset: Callable[[], None] = lambda: None
+        self.holds_in_deep_sleep = False
+        self.floats_in_sleep = set(self.spec.gpios if self.spec.io_mux else ())
+        self._asleep = False
+        self.held: set[int] = set()
         self._signals: dict[int, Signal] = {}  # what each pad is given, before those two
 
     def spend(self, ns: int) -> None:
@@ -150,17 +164,37 @@ class Mcu:
 
     def hold(self, gpio: int, held: bool) -> None:
         """The port lets go first in either case. A train is caught in a pulse, the worst case."""
-        if gpio in self._held:
-            self._held.remove(gpio)
+        if gpio in self.held:
+            self.held.remove(gpio)
             self._show(gpio, self._signals.get(gpio))
         if held:
-            self._held.add(gpio)
+            self.held.add(gpio)
             if self.circuit.lines[gpio].period:
                 self.circuit.lines[gpio].drive(gpio not in self.inverted)
 
+    def freeze_pads(self, deep: bool) -> None:
+        """Stop the clocks. A train is caught in a pulse, the worst case."""
+        self._asleep = True
+        floating = self.floats_in_sleep
+        if deep and not self.rp2:
+            floating = set(self.spec.gpios)
+            if not self.holds_in_deep_sleep:
+                self.held &= self.spec.rtc_gpios
+        for gpio in self._signals.keys() - self.held:
+            line = self.circuit.lines[gpio]
+            if gpio in floating:
+                line.drive(None)
+            elif line.period:
+                line.drive(not line.pull_up)  # an LED to the supply is lit by the low phase
+
+    def thaw_pads(self) -> None:
+        self._asleep = False
+        for gpio, signal in self._signals.items():
+            self._show(gpio, signal)
+
     def _show(self, gpio: int, signal: Signal) -> None:
         self._signals[gpio] = signal
-        if gpio in self._held:
+        if self._asleep or gpio in self.held:
             return
         line, inverted = self.circuit.lines[gpio], gpio in self.inverted
         if isinstance(signal, tuple):

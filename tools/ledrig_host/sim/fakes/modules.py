@@ -17,6 +17,7 @@ from .pio import PIO, make_state_machine
 from .pio_assembler import asm_pio
 from .rmt import make_rmt
 from .serial import POLLIN, POLLOUT, Poll, Serial
+from .sleep import Sleep
 from .tasks import Asyncio
 from .ticks import Time
 
@@ -31,6 +32,7 @@ def built_in_modules(mcu: Mcu, serial: Serial, flash: Flash) -> dict[str, Any]:
         ),
         # There is no such heap.
         "gc": SimpleNamespace(collect=lambda: None, mem_free=lambda: 0, threshold=lambda *_: -1),
+        "io": SimpleNamespace(IOBase=object),
         "json": SimpleNamespace(loads=_loads, dumps=json.dumps),
         "machine": _machine(mcu),
         "micropython": SimpleNamespace(
@@ -51,7 +53,9 @@ def built_in_modules(mcu: Mcu, serial: Serial, flash: Flash) -> dict[str, Any]:
             PIO=PIO, StateMachine=make_state_machine(mcu), asm_pio=asm_pio
         )
     else:
-        modules["esp32"] = SimpleNamespace(RMT=make_rmt(mcu))
+        modules["esp32"] = SimpleNamespace(
+            RMT=make_rmt(mcu), gpio_deep_sleep_hold=Sleep(mcu).gpio_deep_sleep_hold
+        )
     return modules
 
 
@@ -77,6 +81,8 @@ def _machine(mcu: Mcu) -> SimpleNamespace:
         SoftI2C=mcu.bind(SoftI2C, _pin=pin),
         mem32=Mem32(mcu),
         freq=freq,
+        lightsleep=Sleep(mcu).lightsleep,
+        deepsleep=Sleep(mcu).deepsleep,
         unique_id=lambda: mcu.unique_id,
         disable_irq=disable_irq,
         enable_irq=enable_irq,

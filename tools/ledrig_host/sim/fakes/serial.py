@@ -3,11 +3,13 @@
 from collections import deque
 from collections.abc import Callable, Iterator
 from functools import partial
+from typing import Protocol
 
 from ..clock import MS, US
 from ..mcu import Mcu
 
 POLLIN, POLLOUT = 1, 4
+_POLL_REQUEST = 3
 _CTRL_C = 3
 _FIFO = 256
 _PACKET = 64
@@ -77,11 +79,12 @@ class Serial:
         self._mcu.spend(_STALL if room < len(data) else _UART_BYTE * (room if self._uart else 1))
         return len(data)
 
-    def ready(self, events: int, timeout_ms: int) -> bool:
+    def ready(self, events: int, timeout_ms: int, other: Callable[[], bool] = bool) -> bool:
+        """Wait until the port is ready, or `other` is true. Returns whether the port is."""
         clock = self._mcu.clock
         self._mcu.spend(33 * US)
         deadline = clock.now + (timeout_ms * MS if timeout_ms >= 0 else 1 << 62)
-        while not self._is_ready(events) and clock.now < deadline:
+        while not (other() or self._is_ready(events)) and clock.now < deadline:
             self._wait(min(deadline, clock.now + _UART_BYTE) if self.pending else deadline)
             self._mcu.spend(0)
         return self._is_ready(events)
@@ -100,10 +103,29 @@ class Serial:
             self._input.append(byte)
 
 
-class Poll:
-    def register(self, stream: Serial, events: int) -> None:
-        self._stream, self._events = stream, events
+class _Stream(Protocol):
+    def ioctl(self, request: int, events: int, /) -> int: ...
 
-    def ipoll(self, timeout_ms: int = -1, /) -> Iterator[tuple[Serial, int]]:
-        ready = self._stream.ready(self._events, timeout_ms)
-        return iter([(self._stream, self._events)] * ready)
+
+class Poll:
+    """It waits for the serial port, and for any streams that are written in Python."""
+
+    def __init__(self) -> None:
+        self._others: list[tuple[_Stream, int]] = []
+
+    def register(self, stream: Serial | _Stream, events: int) -> None:
+        if isinstance(stream, Serial):
+            self._serial, self._events = stream, events
+        else:
+            self._others.append((stream, events))
+
+    def ipoll(self, timeout_ms: int = -1, /) -> Iterator[tuple[Serial | _Stream, int]]:
+        ready: list[tuple[Serial | _Stream, int]] = []
+
+        def ask_others() -> bool:
+            ready.extend(each for each in self._others if each[0].ioctl(_POLL_REQUEST, each[1]))
+            return bool(ready)
+
+        if self._serial.ready(self._events, timeout_ms, ask_others):
+            ready.append((self._serial, self._events))
+        return iter(ready)

@@ -1,0 +1,183 @@
+"""Shuts a chip down while its lights are dark, and starts it in time for an effect's next flash.
+
+A chip becomes IDLE once it has been dark for `idle_ms`. An effect knows its gaps beforehand, so
+in one that is longer than `idle_ms` the chip is shut down at once:
+
+    light   ____|#|______________________________|#|____
+    chip    __|######|_________________________|######|_
+              ^ started early, by the lead     ^
+
+A command that lights an idle chip starts it by itself, as it does any chip that is not running.
+
+The plan changes only when a light begins a glide or a chip changes its state, so only those make
+it stale. Every other tick pays for one look at the clock.
+"""
+
+from time import ticks_add, ticks_ms
+
+from micropython import const
+
+from .._kernel.budgets import NEVER
+from .._kernel.glides import elapsed_ms
+from .._outputs.output import IDLE, RUNNING, TO_CHECK, TO_DARKEN
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from .._installation import Installation
+    from .._lights import Effect, Layer, Light
+    from .._outputs.output import Output
+    from .._support import Ticks
+
+# The lead is the time that the starts take, and this much more. It allows for a tick that is 10 ms
+# late, as on an ESP32, and for a FAN5702's group A to walk down from its code at power-up.
+_MARGIN_MS = const(20)
+_LONGEST_START_MS = const(1000)  # one that seems to have taken longer was interrupted
+_LONGEST_GAP_MS = const(86_400_000)  # a longer one is looked at again when a glide ends
+_RAMP_POLL_MS = const(100)  # nothing announces the end of a ramp whose light was switched off
+_RETRY_MS = const(100)  # after a stop that the chip missed
+
+
+class Idler:
+    def __init__(self, installation: "Installation", idle_ms: int) -> None:
+        self.idle_ms = idle_ms
+        self.stale = True
+        self._planned_at: Ticks = 0
+        self._wait_ms = 0  # from then to the next start or stop
+        self._lead_ms = 0
+        outputs = installation.outputs.values()
+        self._chips = [_Chip(self, output, installation.lights_of(output)) for output in outputs]
+
+    def due_ms(self) -> int:
+        """How long until `act` has something to do. It is NEVER, or may be below 0."""
+        if self.stale:
+            return 0
+        if self._wait_ms == NEVER:
+            return NEVER
+        now: Ticks = ticks_ms()
+        return self._wait_ms - elapsed_ms(now, self._planned_at)
+
+    def act(self) -> bool:
+        """Start and stop the chips that are due. Returns False if it was too early to look."""
+        if self.due_ms() > 0:
+            return False
+        self.stale, self._planned_at, self._wait_ms = True, ticks_ms(), NEVER
+        self._measure_gaps()
+        for chip in self._chips:
+            wait_ms = chip.act(self._planned_at, self._lead_ms)
+            self._wait_ms = min(self._wait_ms, wait_ms)
+        self.stale = False  # the waits already allow for the changes of state that were just made
+        return True
+
+    def _measure_gaps(self) -> None:
+        """Chips may be needed at the same moment, so the lead has room for all their starts."""
+        self._lead_ms = _MARGIN_MS
+        for chip in self._chips:
+            chip.measure_gap(self._planned_at)
+            if 0 < chip.gap_ms < NEVER:
+                self._lead_ms += chip.start_ms
+
+
+class _Chip:
+    def __init__(self, idler: Idler, output: "Output", lights: "list[Light]") -> None:
+        self.gap_ms = NEVER  # how long its lights will stay dark
+        self.start_ms = 0  # how long its last start took, which depends on its bus and the MCU
+        self._idler = idler
+        self._output = output
+        self._lights = lights
+        self._lit = dict.fromkeys(lights, False)
+        self._used_at: Ticks = ticks_ms()  # when it was last lit, started or stopped
+        output.on_change = self._on_change
+        for light in lights:
+            light.on_glide = self._on_glide
+
+    def measure_gap(self, now: "Ticks") -> None:
+        self.gap_ms = NEVER
+        for light in self._lights:
+            gap_ms = _gap_ms(light.layer, now)
+            self.gap_ms = min(self.gap_ms, gap_ms)
+
+    def act(self, now: "Ticks", lead_ms: int) -> int:
+        """Start or stop the chip if that is due. Returns the ms until it may be, or NEVER."""
+        output = self._output
+        # A gap must be twice the lead, or a chip that was just started could be stopped again.
+        if output.state == RUNNING and self.gap_ms > 2 * lead_ms and not output.is_manual():
+            if left_ms := self._running_ms(now):
+                return left_ms
+            self._shut_down()
+            if output.state == RUNNING:
+                return _RETRY_MS
+        if output.state != IDLE or self.gap_ms == NEVER:
+            return NEVER
+        if self.gap_ms > lead_ms:
+            return self.gap_ms - lead_ms
+        output.start()
+        return NEVER
+
+    def _running_ms(self, now: "Ticks") -> int:
+        """How much longer a dark chip is to be kept running."""
+        override, idle_ms = self._output.override, self._idler.idle_ms
+        if override is not None and override.is_unfinished():
+            self._used_at = ticks_add(now, _RAMP_POLL_MS)
+            return _RAMP_POLL_MS
+        if idle_ms < self.gap_ms < NEVER:
+            return 0
+        return max(0, idle_ms - elapsed_ms(now, self._used_at))
+
+    def _shut_down(self) -> None:
+        output = self._output
+        output.prepare(TO_DARKEN)
+        if output.state != RUNNING:
+            return
+        if output.pause():
+            output.set_idle()
+        else:  # it may still be running, so it has either to answer again or to be reported
+            output.start(TO_CHECK)
+
+    def _on_glide(self, light: "Light") -> None:
+        lit = _is_lit(light.layer)
+        if lit or self._lit[light]:
+            self._used_at = ticks_ms()
+        self._lit[light], self._idler.stale = lit, True
+
+    def _on_change(self) -> None:
+        now: Ticks = ticks_ms()
+        if self._output.state == RUNNING:  # the change before this one began the start
+            self.start_ms = min(elapsed_ms(now, self._used_at), _LONGEST_START_MS)
+        self._used_at, self._idler.stale = now, True
+
+
+def _is_lit(layer: "Layer") -> bool:
+    """Whether a layer is lit anywhere on the glide that it is on."""
+    effect = layer.effect
+    if effect is None:
+        return layer.shade.level > 0
+    return effect.source.level + effect.next_shade().level > 0
+
+
+def _gap_ms(layer: "Layer", now: "Ticks") -> int:
+    """How long a layer will stay dark: 0 if it is lit, and NEVER if only a command lights it."""
+    effect = layer.effect
+    if _is_lit(layer):
+        return 0
+    if effect is None:
+        return NEVER
+    gap_ms = _dark_glides_ms(effect)
+    if gap_ms != NEVER:
+        start: Ticks = effect.start
+        gap_ms = max(0, gap_ms - elapsed_ms(now, start))
+    if layer.shade.level or not effect.times or gap_ms < effect.left_ms(now):
+        return gap_ms
+    # The effect ends before it is lit again, and then what is beneath a flash may show.
+    if layer.beneath is None or layer.beneath.is_dark():
+        return NEVER
+    return min(effect.left_ms(now), _LONGEST_GAP_MS)
+
+
+def _dark_glides_ms(effect: "Effect") -> int:
+    """The time from the start of the dark glide that an effect is on to its next lit one."""
+    steps, ms = effect.steps, effect.ms
+    for at in range(effect.index + 1, effect.index + 1 + len(steps)):
+        if steps[(at + 1) % len(steps)].shade.level:
+            return ms
+        ms = min(ms + steps[at % len(steps)].ms, _LONGEST_GAP_MS)
+    return NEVER

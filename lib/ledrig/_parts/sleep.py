@@ -1,0 +1,90 @@
+"""What a program needs in order to let the MCU rest between ticks."""
+
+import sys
+from time import sleep_us
+
+from micropython import const
+
+from .._kernel.glides import TICK_MS
+from .._outputs.output import RUNNING, SWITCHING
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from .._installation import Installation, Lock
+    from .._outputs.output import Output
+
+_FULL_DUTY = const(0xFFFF)
+_QUEUED_WORDS_US = const(600)  # a PIO holds five TinyWire words, and sends one every 119 µs
+
+
+def may_sleep(installation: "Installation") -> bool:
+    """A light sleep stops the clock of the PWMs and TinyWires, and leaves their pins as they are.
+
+    The kernel knows when the falls have taken effect, but keeps no account of the rises. So if
+    nothing else is in the way, this waits as long as the last rise could take.
+    """
+    if installation.lock.held or not installation.budget.is_settled():
+        return False
+    wait_us = 0
+    for output in installation.outputs.values():
+        if output.state == SWITCHING:
+            return False
+        if output.state == RUNNING and output.pwm_hz:
+            if _may_be_dimming(output):
+                return False
+            if any(channel.code() for channel in output.channels):
+                wait_us = max(wait_us, output.lag_us)
+        elif output.state == RUNNING and output.bus is None:
+            wait_us = max(wait_us, _QUEUED_WORDS_US)
+    sleep_us(wait_us)
+    return True
+
+
+def _may_be_dimming(output: "Output") -> bool:
+    """Whether a PWM of the MCU is between dark and full. The codes omit a duty set by hand."""
+    for channel in output.channels:
+        if 0 < channel.code() & _FULL_DUTY < _FULL_DUTY:
+            return True
+    return output.is_manual()
+
+
+def shut_down_and_hold(installation: "Installation") -> None:
+    """An rp2 needs no hold, as its pins keep their levels until the reset that ends the sleep."""
+    installation.shut_down()
+    if sys.platform == "esp32":
+        from esp32 import gpio_deep_sleep_hold  # noqa: PLC0415
+
+        for output in installation.outputs.values():
+            output.set_pads(hold=True)
+        # Without this, only the RTC's pads stay held. It is never switched off again, because it
+        # affects only pads that are held, and some of those may be the program's own.
+        gpio_deep_sleep_hold(True)
+
+
+async def run(
+    tick: "Callable[[], bool]", due_ms: "Callable[[], int | None]", lock: "Lock"
+) -> None:
+    """Tick whenever that is due. Any call of the rig ends a long wait, even from a callback."""
+    import asyncio  # noqa: PLC0415
+
+    called = asyncio.ThreadSafeFlag()
+    before, lock.on_release = lock.on_release, called.set
+    try:
+        while True:
+            if due_ms() == 0:
+                tick()
+            called.clear()
+            wait_ms = due_ms()
+            if wait_ms is None:
+                await called.wait()
+            elif wait_ms <= TICK_MS:  # unlike a wait that can be ended, this allocates nothing
+                await asyncio.sleep_ms(wait_ms)
+            else:
+                try:  # noqa: SIM105 - MicroPython has no contextlib
+                    await asyncio.wait_for_ms(called.wait(), wait_ms)
+                except asyncio.TimeoutError:  # noqa: UP041 - nor a built-in TimeoutError
+                    pass
+    finally:
+        lock.on_release = before

@@ -1,0 +1,42 @@
+"""machine.lightsleep and machine.deepsleep. Only their timer wakes the MCU."""
+
+from ..clock import MS
+from ..mcu import Hang, Mcu, whole
+
+_RP2_LONGEST_MS = (1 << 32) // 1000
+
+
+class Sleep:
+    def __init__(self, mcu: Mcu) -> None:
+        self._mcu = mcu
+
+    def lightsleep(self, *ms: int) -> None:
+        """The peripherals' clocks stop, so each of their pins keeps the level that it has."""
+        mcu = self._mcu
+        duration = self._duration(ms)
+        if mcu.rp2 and duration <= MS:  # the port takes that as an ordinary delay
+            mcu.spend(duration)
+            return
+        mcu.freeze_pads(deep=False)
+        mcu.pass_time(duration)
+        mcu.thaw_pads()
+        if mcu.rp2:
+            mcu.cpu_hz = mcu.spec.cpu_hz  # waking sets every clock up as at power-up
+
+    def deepsleep(self, *ms: int) -> None:
+        """On an rp2 this is a light sleep and then a reset. An ESP32 lets go of its pads."""
+        mcu = self._mcu
+        duration = self._duration(ms)
+        mcu.freeze_pads(deep=True)
+        mcu.pass_time(duration)
+        mcu.wake_by_reset()
+
+    def gpio_deep_sleep_hold(self, enable: object) -> None:
+        self._mcu.holds_in_deep_sleep = bool(enable)
+
+    def _duration(self, ms: tuple[int, ...]) -> int:
+        if not ms:
+            raise Hang("a sleep without a time needs another wake-up source, and none is faked")
+        if whole(ms[0]) >= _RP2_LONGEST_MS and self._mcu.rp2:
+            raise ValueError("sleep too long")
+        return max(0, ms[0]) * MS
