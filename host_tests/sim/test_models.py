@@ -5,8 +5,8 @@ import contextlib
 import pytest
 
 from datasheets import FAN5702_MA, FAN5702_SLOWEST, as_in_table_1
-from lab import board, validate
-from ledrig_host.sim.clock import US
+from lab import board, near, validate, watch
+from ledrig_host.sim.clock import MS, US
 from ledrig_host.sim.device import Device
 
 SETUP = """
@@ -128,3 +128,129 @@ def test_an_old_esp32_pwm_starts_at_full_duty(version, ma):
 def test_device_code_cannot_import_what_micropython_lacks(device):
     with pytest.raises(ImportError):
         device.load("typing")
+
+
+# Supply currents. Each figure is the typical one in the chip's table of electrical data.
+
+
+def test_a_fan5702_shuts_down_only_with_en_low_and_the_pwm_bit_clear(device):
+    chip = device.circuit.chips["panel"]
+    history = watch(device, chip, chip.supply_ua)
+    for source, ua in (
+        ("fan(0x10, 0x80); Pin(8, Pin.OUT, value=0)", 300),
+        ("fan(0x10, 0)", 0.1),
+        ("Pin(8, Pin.OUT, value=1)", 300),
+    ):
+        device.execute(source)
+        assert history[-1][1] == near(ua)
+
+
+def test_a_fan5702_whose_en_is_tied_high_never_shuts_down():
+    device = Device(validate(board(chips__panel__en=None, chips__panel__pwm_hz=None)))
+    assert device.circuit.chips["panel"].supply_ua() == 300
+
+
+def test_an_ncp5623_runs_from_a_current_step_to_a_shutdown(device):
+    chip = device.circuit.chips["rgb"]
+    history = watch(device, chip, chip.supply_ua)
+    device.execute("ncp(0x21, 0x00)")
+    assert [ua for _, ua in history] == [0.8, 350, 0.8]
+
+
+@pytest.mark.parametrize(
+    ("supply_v", "data_high_ua", "data_low_ua"),
+    [(None, 0, 100), ([2.7, 3.0], 0, 90.9), ([3.0, 4.2], 27.27, 127.27)],
+)
+def test_a_fan5617s_pull_up_conducts_below_its_supply(supply_v, data_high_ua, data_low_ua):
+    device = Device(validate(board(supply_v=supply_v) if supply_v else board()))
+    chip, lines = device.circuit.chips["keys"], device.circuit.lines
+    history = watch(device, chip, chip.supply_ua)
+    for gpio, level in ((6, False), (6, True), (7, True)):
+        device.run(1)
+        lines[gpio].drive(level)
+    expected = [0.1 + data_high_ua, 0.1 + data_low_ua, 0.1 + data_high_ua, 250 + data_high_ua]
+    assert [ua for _, ua in history] == near(expected)
+
+
+def test_a_fan5776_says_that_its_running_current_is_unknown(device):
+    chip = device.circuit.chips["boost"]
+    history = watch(device, chip, chip.uncounted)
+    device.execute("Pin(10, Pin.OUT, value=1); Pin(10, Pin.OUT, value=0)")
+    device.run(29)
+    assert "does not give" in history[-1][1]
+    device.run(2)
+    assert (history[-1][1], chip.supply_ua()) == (None, 0.1)
+
+
+def test_a_circuit_sums_its_chips_and_gpios_add_nothing():
+    pins = {"type": "GPIO", "pins": [14]}
+    device = Device(validate(board(chips__pins=pins, lights__led={"chip": "pins"})))
+    assert device.circuit.supply_ua() == near(0.8 + 3 * 0.1)
+    device.execute(SETUP + "ncp(0x3E, 0x5F); Pin(14, Pin.OUT, value=1)")
+    assert device.circuit.supply_ua() == near(350 + 300 + 2 * 0.1)
+
+
+# A display's PWM on a FAN5702's EN.
+
+
+@pytest.fixture
+def displayed():
+    device = Device(validate(board(chips__panel__en=None, chips__panel__pwm_hz="external")))
+    device.execute(SETUP)
+    return device
+
+
+def answers(device):
+    try:
+        device.execute("fan(0x30, 0)")
+    except OSError:
+        return False
+    return True
+
+
+@pytest.mark.parametrize(
+    ("phase_ms", "expected"), [(0.1, False), (2, True), (4.97, False), (7, False)]
+)
+def test_without_the_pwm_bit_a_frame_must_fit_in_a_high(displayed, phase_ms, expected):
+    displayed.circuit.chips["panel"].display_pwm.repeat(10 * MS, 5 * MS)
+    displayed.run(30 + phase_ms)
+    assert answers(displayed) == expected
+
+
+@pytest.mark.parametrize(("general", "ma", "ua"), [(0x05, (0, 0), 150.05), (0x85, (10, 20), 300)])
+def test_a_low_resets_the_chip_unless_the_pwm_bit_is_set(displayed, general, ma, ua):
+    chip = displayed.circuit.chips["panel"]
+    chip.display_pwm.repeat(10 * MS, 5 * MS)
+    displayed.run(12)
+    displayed.execute(f"fan(0x10, {general})")
+    assert displayed.circuit.ma("power") == [20]
+    displayed.run(4)
+    assert (chip.currents()[0], chip.currents()[3]) == near(ma)
+    assert chip.supply_ua() == near(ua)
+    assert answers(displayed) == any(ma)
+
+
+def test_a_chip_that_is_deaf_while_en_is_low_answers_in_a_high(displayed):
+    chip = displayed.circuit.chips["panel"]
+    chip.deaf_while_en_is_low = True
+    displayed.execute("fan(0x10, 0x80)")
+    chip.display_pwm.repeat(MS, MS // 2)
+    displayed.run(3.1)
+    assert answers(displayed)
+    displayed.run(0.5)
+    assert not answers(displayed)
+
+
+# Joined outputs.
+
+
+@pytest.mark.parametrize(
+    ("joined", "before", "after"), [(True, [40], [0]), (False, [20, 20], [20, 0])]
+)
+def test_joined_strings_are_one_load_with_one_fault(joined, before, after):
+    device = Device(validate(board(lights__torch__joined=joined)))
+    device.execute(SETUP + "Pin(10, Pin.OUT, value=1); Pin(12, Pin.OUT, value=1)")
+    assert device.circuit.ma("torch") == before
+    device.circuit.chips["boost"].trip(5)
+    assert device.circuit.ma("torch") == after
+    assert device.circuit.ma("backlight") == [20] * 3

@@ -116,6 +116,8 @@ def _wiring(board: BoardRecord) -> Board:
     return {
         "mcu": board.mcu.name,
         "refresh_ms": board.refresh_ms,
+        "idle_ms": board.idle_ms,
+        "supply_v": board.supply_v,
         "budget_ua": board.budget_ua,
         "i2c": {bus.name: asdict(bus) for bus in board.buses},
         "chips": chips,

@@ -56,10 +56,18 @@ class Circuit:
         )
 
     def ma(self, light: str) -> list[float]:
-        """The current in each LED of a light, in the board file's order."""
+        """The current in each LED of a light, in the board file's order.
+
+        Joined outputs feed one LED, which gets their sum.
+        """
         model, leds = self.lights[light]
         currents = model.currents()
-        return [currents[led - 1] for led in leds]
+        outputs = [currents[led - 1] for led in leds]
+        return [sum(outputs)] if tuple(leds) in model.joined else outputs
+
+    def supply_ua(self) -> float:
+        """What the chips themselves draw, without their LEDs and without the MCU."""
+        return float(sum(chip.supply_ua() for chip in self.chips.values()))
 
     def unplug(self, chip: str) -> None:
         """Fault: the chip leaves its bus, and keeps its supply."""
@@ -80,6 +88,7 @@ class Circuit:
         for name, chip in board["chips"].items():
             lights = [light for light in board["lights"].values() if light["chip"] == name]
             settings = chip | {key: self.lines[pin] for key, pin in chip["pins"].items()}
+            settings["supply_v"] = board["supply_v"]
             fitted = [led for light in lights for led in light["leds"]]
             model = model_classes()[chip["type"]]
             self.chips[name] = model.from_board(self._clock, settings, fitted)
@@ -87,3 +96,5 @@ class Circuit:
                 self.plug(name, chip["i2c"])
         for name, light in board["lights"].items():
             self.lights[name] = self.chips[light["chip"]], light["leds"]
+            if light["joined"] > 1:
+                self.chips[light["chip"]].joined.append(tuple(light["leds"]))

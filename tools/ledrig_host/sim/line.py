@@ -27,6 +27,7 @@ class Line:
         self._measured = False
         self._rise = -_LONGEST_PERIOD
         self._spacing = 0
+        self._train_began = 0
 
     @property
     def duty(self) -> float:
@@ -34,6 +35,12 @@ class Line:
         if not self.period or stopped:
             return float(self.level)
         return min(1.0, self.pulse / self.period)
+
+    def present_pulse(self) -> range:
+        """The times that a train's present pulse spans. It is empty between two pulses."""
+        now = self._clock.now
+        rise = now - (now - self._train_began) % self.period
+        return range(rise, rise + self.pulse) if now < rise + self.pulse else range(0)
 
     def drive(self, level: bool | None) -> None:
         """Hold a level; None lets the line float."""
@@ -64,6 +71,7 @@ class Line:
             return
         self._driven, self._measured, self.abandoned = True, False, False
         self.level, self.period, self.pulse = False, period, pulse
+        self._train_began = self._clock.now
         self._notify()
 
     def edge(self, high: bool, by_program: bool = False) -> None:

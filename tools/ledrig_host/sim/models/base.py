@@ -6,6 +6,7 @@ from typing import Any, Self
 from ..clock import Timebase
 
 # A chip's entry in a board file, with every default filled in and a Line in place of each GPIO.
+# It also has the board's "supply_v".
 Entry = Mapping[str, Any]
 
 
@@ -18,7 +19,9 @@ class Model:
 
     def __init__(self, clock: Timebase, fitted: Iterable[int] | None) -> None:
         self.broken_rules: list[str] = []
+        # These are called after any change of an LED's current or of the chip's own.
         self.watchers: list[Callable[[], None]] = []
+        self.joined: list[tuple[int, ...]] = []  # each set of outputs that is wired to one load
         self.fitted = tuple(range(1, self.OUTPUTS + 1) if fitted is None else fitted)
         self._clock = clock
 
@@ -30,6 +33,14 @@ class Model:
     def currents(self) -> tuple[float, ...]:
         """Average mA of each output, LED 1 first."""
         raise NotImplementedError
+
+    def supply_ua(self) -> float:
+        """What the chip itself draws, without its LEDs, by its datasheet's typical figures."""
+        raise NotImplementedError
+
+    def uncounted(self) -> str | None:
+        """What `supply_ua` leaves out in the chip's present state, for want of a figure."""
+        return None
 
     def brown_out(self) -> None:
         """Fault: the supply dips, and the chip comes back as from power-up."""

@@ -10,6 +10,9 @@ from ..line import Line
 from .base import Entry, Model
 
 _SHORTEST, _LONGEST, _REST = 500, 40 * US, 100 * US  # Table 3
+_QUIESCENT_UA, _SHUTDOWN_UA = 250.0, 0.1
+_PULL_UP_OHMS = 33_000  # from DATA to the chip's supply
+_MCU_V = 3.3
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,7 @@ class FAN5617(Model):
         super().__init__(clock, fitted)
         self.code = 31
         self.powered_up = False
+        self.supply_v = _MCU_V
         self.words: deque[Word] = deque(maxlen=1000)
         self._rset = rset
         self._data, self._en = data, en
@@ -48,11 +52,19 @@ class FAN5617(Model):
 
     @classmethod
     def from_board(cls, clock: Timebase, chip: Entry, fitted: Iterable[int]) -> Self:
-        return cls(clock, chip["data"], chip["rset"], chip["en"], fitted)
+        model = cls(clock, chip["data"], chip["rset"], chip["en"], fitted)
+        if chip["supply_v"]:
+            model.supply_v = max(chip["supply_v"])
+        return model
 
     def currents(self) -> tuple[float, ...]:
         lit = self.powered_up and self.code
         return (156_000 * (self.code + 1) / (32 * self._rset) if lit else 0.0,) * 3
+
+    def supply_ua(self) -> float:
+        across_pull_up_v = max(0.0, self.supply_v - (_MCU_V if self._data.level else 0))
+        own_ua = _QUIESCENT_UA if self.powered_up else _SHUTDOWN_UA
+        return own_ua + 1e6 * across_pull_up_v / _PULL_UP_OHMS
 
     def brown_out(self) -> None:
         self.code, self.powered_up = 31, self._en_was_high
@@ -81,6 +93,7 @@ class FAN5617(Model):
                 self._take_word()
             elif len(self._edges) > 2:  # a lone low is no word, and the chip ignores it
                 self._clock.call_at(now + _REST, lambda: self._check_finished(now))
+        self._changed()  # every edge changes the pull-up's current
 
     def _check_driven(self) -> None:
         if self._data.abandoned:
@@ -104,4 +117,3 @@ class FAN5617(Model):
             self.code |= (high > low) << bit
         self.powered_up = self.code != 0
         self.words.append(Word(edges[0], self.code, phases))
-        self._changed()

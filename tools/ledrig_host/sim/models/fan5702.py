@@ -21,6 +21,9 @@ PERCENT = (
 GENERAL, CONFIG, CHA = 0x10, 0x20, 0xA0
 _DEFAULTS = {GENERAL: 0, CONFIG: 0, CHA: 0xFF, 0x30: 0xFF, 0x40: 0xFF, 0x50: 0xFF, 0x60: 0xFF}
 _STEP_TIME = (100 * US, 25 * MS, 50 * MS, 100 * MS)  # Table 2
+_QUIESCENT_UA, _SHUTDOWN_UA = 300.0, 0.1  # the first is for 1x mode
+_START_UP = MS
+_FRAME_BITS = 29  # START, three bytes with their acknowledgements, and STOP
 
 
 class FAN5702(Model):
@@ -45,6 +48,8 @@ class FAN5702(Model):
         self.address = address
         self.registers = dict(_DEFAULTS)
         self.slowness = 1.0  # 1.33 at the oscillator's lower limit of 0.9 MHz
+        # EN, if a display drives it and not the MCU. The phase of its pulses then counts.
+        self.display_pwm: Line | None = None
         self._en = en
         self._part_ma = part_ma
         self._code_a = 63  # where group A has walked to
@@ -57,7 +62,10 @@ class FAN5702(Model):
 
     @classmethod
     def from_board(cls, clock: Timebase, chip: Entry, fitted: Iterable[int]) -> Self:
-        return cls(clock, chip["en"], chip["address"], chip["part_ma"], fitted)
+        model = cls(clock, chip["en"], chip["address"], chip["part_ma"], fitted)
+        if chip["pwm_hz"] == "external":
+            model._wire_to_display()
+        return model
 
     def currents(self) -> tuple[float, ...]:
         general = self.registers[GENERAL]
@@ -76,15 +84,26 @@ class FAN5702(Model):
             currents.append(full_scale * percent / 100 if enabled else 0.0)
         return tuple(currents)
 
+    def supply_ua(self) -> float:
+        enabled = self._en.duty if self._en and not self.registers[GENERAL] & 0x80 else 1.0
+        return _QUIESCENT_UA * enabled + _SHUTDOWN_UA * (1 - enabled)
+
     def brown_out(self) -> None:
         self._reset()
-        self._ready_at = self._clock.now + MS if not self._en or self._en.duty == 1 else None
+        if not self._en or self._en.duty == 1 or self._display_pulse():
+            self._ready_at = self._clock.now + _START_UP
+        self._follow_display()
         self._changed()
 
     def start(self, reading: bool, hz: int) -> bool:
         self._check_bus_speed(hz)
         self._written = 0
-        if self.deaf_while_en_is_low and self._en and self._en.duty < 1:
+        if (pulse := self._display_pulse()) is not None:
+            self._follow_display()
+            needs_high = self.deaf_while_en_is_low or not self.registers[GENERAL] & 0x80
+            if needs_high and self._clock.now + _FRAME_BITS * SECOND // hz not in pulse:
+                return False
+        elif self.deaf_while_en_is_low and self._en and self._en.duty < 1:
             return False
         return self._ready_at is not None and self._clock.now >= self._ready_at
 
@@ -138,11 +157,39 @@ class FAN5702(Model):
         en = self._en
         if en and self.registers[GENERAL] & 0x80:
             self._check_dimming(en)
+        elif self._display_pulse() is not None:
+            self._follow_display()
         elif en and (en.period or not en.level):
             self._reset()
         elif self._ready_at is None:
-            self._ready_at = self._clock.now + MS
+            self._ready_at = self._clock.now + _START_UP
         self._changed()
+
+    def _wire_to_display(self) -> None:
+        """The display has held EN high for long, until a test drives `display_pwm`."""
+        self._en = self.display_pwm = Line(self._clock)
+        self._en.drive(True)
+        self._en.watchers.append(self._on_en)
+
+    def _display_pulse(self) -> range | None:
+        """The present pulse on EN, or None unless a display drives that with a train."""
+        line = self.display_pwm
+        return line.present_pulse() if line and line.period else None
+
+    def _follow_display(self) -> None:
+        """Without the PWM bit, the chip starts at each rise of the train, and each fall resets it.
+
+        A reset chip has nothing to lose, so only the pulses in which it is used get an event.
+        """
+        pulse = self._display_pulse()
+        if pulse is None or self.registers[GENERAL] & 0x80:
+            return
+        if not pulse:
+            self._reset()
+            return
+        if self._ready_at is None:
+            self._ready_at = pulse.start + _START_UP
+        self._clock.call_at(pulse.stop, self._on_en)
 
     def _check_dimming(self, en: Line) -> None:
         if not self._enabled(1):

@@ -7,6 +7,8 @@ from ..clock import MS, SECOND, Timebase
 from ..line import Line
 from .base import Entry, Model
 
+_SHUTDOWN_UA = 0.1
+
 
 class FAN5776(Model):
     TYPES = ("FAN5776",)
@@ -43,6 +45,15 @@ class FAN5776(Model):
             for string, pin in enumerate(self._string_pins, 1)
         )
 
+    def supply_ua(self) -> float:
+        """The datasheet gives only the shutdown current, so a running chip's is a lower bound."""
+        return _SHUTDOWN_UA
+
+    def uncounted(self) -> str | None:
+        if self.shut_down:
+            return None
+        return "what a running FAN5776 draws itself, which its datasheet does not give"
+
     def brown_out(self) -> None:
         self._disabled.clear()
         if self.failed_start_needs_shutdown and not self.shut_down:
@@ -50,8 +61,11 @@ class FAN5776(Model):
         self._changed()
 
     def trip(self, string: int) -> None:
-        """Fault: a string opens for a moment, and stays disabled until the next shutdown."""
-        self._disabled.add(string)
+        """Fault: a string opens or shorts for a moment, and is disabled until the next shutdown.
+
+        Outputs that are joined all see the fault of their one load.
+        """
+        self._disabled.update(next((each for each in self.joined if string in each), (string,)))
         self._changed()
 
     def _on_en(self) -> None:
@@ -71,3 +85,4 @@ class FAN5776(Model):
         if self._low_since == since:
             self.shut_down = True
             self._disabled.clear()
+            self._changed()

@@ -39,5 +39,8 @@ class GPIO(Model):
             self._ma * (1 - pin.duty if self._active_low else pin.duty) for pin in self._pins
         )
 
+    def supply_ua(self) -> float:
+        return 0.0
+
     def brown_out(self) -> None:
         """An LED has no state to lose."""

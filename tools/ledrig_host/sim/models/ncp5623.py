@@ -6,6 +6,8 @@ from typing import Self
 from ..clock import MS, Timebase
 from .base import Entry, Model
 
+_OPERATING_UA, _STANDBY_UA = 350.0, 0.8
+
 
 class NCP5623(Model):
     TYPES = ("NCP5623B", "NCP5623C")
@@ -44,6 +46,9 @@ class NCP5623(Model):
     def currents(self) -> tuple[float, ...]:
         counts = 32 if self.pwm_counts_32 else 31
         return tuple(self._peak_ma() * (pwm / counts if pwm < 31 else 1) for pwm in self.pwm)
+
+    def supply_ua(self) -> float:
+        return _STANDBY_UA if self.shut_down else _OPERATING_UA
 
     def brown_out(self) -> None:
         self.step, self.pwm = 0, [0, 0, 0]
