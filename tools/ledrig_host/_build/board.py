@@ -11,7 +11,7 @@ from ..errors import LedrigError
 from ..resources import BOARDS
 from ..sim.circuit import Board
 from .limits import size_warnings
-from .warnings import current_warnings, pin_warnings, pwm_warnings, range_warnings
+from .warnings import current_warnings, pin_warnings, pwm_warnings, range_warnings, supply_warnings
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,7 @@ class CheckedBoard:
     pins: list[tuple[str, int]]
     warnings: list[str]
     range_warnings: list[str]  # nothing is at risk, so only `check` shows them
+    idle_notes: dict[str, str]  # by chip: why it does not reach its shutdown current
     record: str  # the validator's result as source
 
     @property
@@ -71,10 +72,16 @@ def check_data(data: bytes, machine: str = "", path: Path = Path("board.json")) 
         warnings=[
             *pin_warnings(board),
             *pwm_warnings(board),
+            *supply_warnings(board),
             *current_warnings(board),
             *size_warnings(board),
         ],
         range_warnings=list(range_warnings(board)),
+        idle_notes={
+            chip.name: note
+            for chip in board.chips
+            if (note := chip_types()[chip.kind.name].supply.idle_note(chip))
+        },
         record=board.source,
     )
 

@@ -13,6 +13,7 @@ from ..errors import LedrigError
 from .pinout import Pinout
 
 Document = dict[str, Any]  # a board file's content
+_IDLE_MS = 1000
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ def _ways_to_save_pins(types: Sequence[str]) -> Iterator[tuple[str, ...]]:
 
 
 def _unwired(mcu: str, chosen: list[Kind]) -> Document:
-    document: Document = {"mcu": mcu, "i2c": {}, "chips": {}, "lights": {}}
+    document: Document = {"mcu": mcu, "idle_ms": _IDLE_MS, "i2c": {}, "chips": {}, "lights": {}}
     names: Counter[str] = Counter()
     addresses: Counter[int] = Counter()
     for kind in chosen:

@@ -14,6 +14,7 @@ _HEAD = (
     "// A ledrig board file. Make it match your wiring, then run ledrig check on it.",
     "// Pins are GPIO numbers, not places on a header. The names are yours to change.",
 )
+_IDLE = "A chip whose lights have been dark this long is shut down, until one is lit again."
 _OWN_LED = (
     "GPIO {} has the LED of a Pico or Pico 2. On a Pico W or any other board, wire an LED",
     "and a resistor from a free pin to ground, and write that pin here.",
@@ -23,7 +24,8 @@ Entry = tuple[str, dict[str, Any], tuple[str, ...]]  # a name, its keys, and the
 
 
 def starter_text(document: Document) -> str:
-    lines = [*_HEAD, "{", f'  "mcu": "{document["mcu"]}",', *_psram_comment(document)]
+    lines = [*_HEAD, "{", f'  "mcu": "{document["mcu"]}",']
+    lines += [f"  // {_IDLE}", f'  "idle_ms": {document["idle_ms"]},', *_psram_comment(document)]
     sections = {"i2c": _buses(document), "chips": _chips(document), "lights": _lights(document)}
     blocks = [_block(key, entries) for key, entries in sections.items() if document[key]]
     return "\n".join([*lines, ",\n".join(blocks), "}\n"])

@@ -1,6 +1,7 @@
 """Whether a board file can run on the MCU and the MicroPython that a board reports."""
 
 from .._device_code.access import check_pwm, check_support, mcu_of
+from .._device_code.records import EXTERNAL
 from ..errors import LedrigError
 from .board import CheckedBoard, check_board
 
@@ -33,7 +34,8 @@ def check_machine(board: CheckedBoard, machine: str, version: tuple[int, ...]) -
             )
         for name, chip in board.wiring["chips"].items():
             place = f"{board.path}: chips.{name}."
-            check_pwm(mcu, (major, minor, patch), chip.get("pwm_hz") or 0, place)
+            if chip.get("pwm_hz") != EXTERNAL:
+                check_pwm(mcu, (major, minor, patch), chip.get("pwm_hz") or 0, place)
     except ValueError as error:
         raise LedrigError(str(error)) from None
     check_board(board.path, machine)

@@ -58,6 +58,21 @@ def current_warnings(board: BoardRecord) -> Iterator[str]:
         yield _scaled("budget_ma", board_ma, board.budget_ua)
 
 
+def supply_warnings(board: BoardRecord) -> Iterator[str]:
+    if not board.supply_v:
+        return
+    low, high = board.supply_v
+    for chip in board.chips:
+        supply = chip_types()[chip.kind.name].supply
+        if supply.volts and (low < supply.volts[0] or high > supply.volts[1]):
+            yield (
+                f"chips.{chip.name}: supply_v is {low:g} to {high:g} V, and the {chip.kind.name}"
+                f" works from {supply.volts[0]:g} to {supply.volts[1]:g} V;"
+                " keep its supply within that"
+            )
+        yield from supply.warnings(chip)
+
+
 def range_warnings(board: BoardRecord) -> Iterator[str]:
     """Warns where range or accuracy is lost, although no part is at risk."""
     for chip in board.chips:
@@ -67,15 +82,21 @@ def range_warnings(board: BoardRecord) -> Iterator[str]:
 def _lower_peak(chip: ChipRecord, light: LightCurrents) -> str:
     """The simplest change that keeps a light's pulses within its max_ma."""
     currents, allowed = chip.currents, chip.kind.allowed
-    lower = [ma for ma in currents.steady_ma if ma <= light.limit]
+    lower = [ma for ma in currents.steady_ma if ma * light.joined <= light.limit]
     if lower and chip_types()[chip.kind.name].dimming.shared_current and len(currents.lights) > 1:
-        return f"give every light of {chip.name} a max_ma of {milliamps(lower[-1])} or less"
+        joined = "".join(
+            f", or {milliamps(lower[-1] * each.joined)} for the joined {name}"
+            for name, each in currents.lights.items()
+            if each.joined > 1
+        )
+        most = milliamps(lower[-1])
+        return f"give every light of {chip.name} a max_ma of {most} or less{joined}"
     if lower:
-        return f"lower max_ma to {milliamps(lower[-1])}"
+        return f"lower max_ma to {milliamps(lower[-1] * light.joined)}"
     if "ma" in allowed and light.limit >= allowed["ma"][0]:
         apart = " in a chip of its own" if len(currents.lights) > 1 else ""
         return f"fit resistors for {light.limit:g} mA, give that as ma{apart}, and remove max_ma"
-    rset = chip.number("rset") * currents.steady_ma[0] / light.limit
+    rset = chip.number("rset") * currents.steady_ma[0] * light.joined / light.limit
     if "rset" in allowed and rset <= allowed["rset"][1]:
         instead = ", and remove max_ma" if len(currents.steady_ma) == 1 else ""
         return f"raise rset to {kilohms(rset)} or more{instead}"
@@ -83,13 +104,14 @@ def _lower_peak(chip: ChipRecord, light: LightCurrents) -> str:
 
 
 def _total_warnings(chip: ChipRecord) -> Iterator[str]:
-    guaranteed = chip.kind.guaranteed_ma
+    guaranteed = chip_types()[chip.kind.name].supply.guaranteed_ma(chip)
     peak_ma = sum(light.peak * light.leds for light in chip.currents.lights.values())
     if chip.number("rset") and round(peak_ma, 3) > guaranteed:
+        where = " at the lowest supply_v" if guaranteed < chip.kind.guaranteed_ma else ""
         yield (
             f"chips.{chip.name}: its LEDs peak at {peak_ma:.4g} mA together, only"
-            f" {guaranteed:g} mA is guaranteed, and PWM does not lower a peak;"
-            f" raise rset to {kilohms(rset_within_guarantee(chip))} or more"
+            f" {guaranteed:g} mA is guaranteed{where}, and PWM does not lower a peak;"
+            f" raise rset to {kilohms(rset_within_guarantee(chip, guaranteed))} or more"
         )
         if chip.budget_ua >= guaranteed * 1000:
             return  # with that Rset the lights also fit the budget, so one warning is enough

@@ -35,12 +35,26 @@ class NoRset:
 
 
 @dataclass(frozen=True)
+class Supply:
+    """What `ledrig check` says about a chip's supply."""
+
+    volts: tuple[float, float] | None = None  # the range in which the chip works
+    # The total LED current that the datasheet guarantees at the board's supply_v.
+    guaranteed_ma: Callable[[ChipRecord], float] = lambda chip: chip.kind.guaranteed_ma
+    # The warnings about supply_v that only this chip has.
+    warnings: Callable[[ChipRecord], Iterable[str]] = lambda chip: ()
+    # Why the chip, as it is wired, draws more than its shutdown current when it is idle.
+    idle_note: Callable[[ChipRecord], str | None] = lambda chip: None
+
+
+@dataclass(frozen=True)
 class ChipType:
     names: tuple[str, ...]  # the values of "type" in a board file that this describes
     dimming: Dimming
     rset: Rset | NoRset
     starter: Starter
     self_test: SelfTest
+    supply: Supply = Supply()
     aliases: tuple[str, ...] = ()  # on a command line, these stand for the first of `names`
     # The warnings of `ledrig check` about lost range or accuracy that only this chip has.
     range_warnings: Callable[[ChipRecord], Iterable[str]] = lambda chip: ()

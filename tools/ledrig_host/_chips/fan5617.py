@@ -3,11 +3,32 @@
 from collections.abc import Iterator
 
 from .._device_code.records import ChipRecord, Dimming
-from .chip_type import ChipType, Rset, Starter
+from .chip_type import ChipType, Rset, Starter, Supply
 from .remedies import milliamps
 from .self_test import Lamp, Light, SelfTest, Setting
 
 _LEAST_MA = 2  # per LED; the datasheet specifies nothing below it
+_GPIO_V, _MOST_GPIO_V = 3.3, 3.6
+
+
+def _supply_warnings(chip: ChipRecord) -> Iterator[str]:
+    if chip.supply_v and chip.supply_v[1] > _MOST_GPIO_V:
+        yield (
+            f"chips.{chip.name}.data: the FAN5617 pulls DATA up to {chip.supply_v[1]:g} V while"
+            f" the MCU is in reset, and a GPIO takes {_MOST_GPIO_V:g} V; run the chip from"
+            f" {_GPIO_V:g} V, or put a push-pull level shifter in between"
+        )
+
+
+def _idle_note(chip: ChipRecord) -> str | None:
+    if not chip.supply_v:
+        return f"its DATA pull-up adds to this above {_GPIO_V:g} V; give supply_v to count that"
+    if chip.supply_v[1] > _GPIO_V:
+        return (
+            f"its DATA pull-up conducts from {chip.supply_v[1]:g} V into the GPIO;"
+            f" run it from {_GPIO_V:g} V"
+        )
+    return None
 
 
 def _range_warnings(chip: ChipRecord) -> Iterator[str]:
@@ -61,5 +82,6 @@ FAN5617 = ChipType(
         en_tied_to="ground",
     ),
     self_test=_SelfTest(),
+    supply=Supply(volts=(2.7, 5.5), warnings=_supply_warnings, idle_note=_idle_note),
     range_warnings=_range_warnings,
 )

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from .._device_code.access import kinds
-from .._device_code.records import Dimming
-from .chip_type import ChipType, NoRset, Starter
+from .._device_code.records import EXTERNAL, ChipRecord, Dimming
+from .chip_type import ChipType, NoRset, Starter, Supply
 from .self_test import (
     HOLDS,
     NOT_TRIED,
@@ -24,8 +24,18 @@ _VENDOR_BITS = 0xC0  # the top two bits of a current register always read as 1
 *_LOWER_SCALES_MA, _TOP_SCALE_MA = map(str, _KIND.allowed["full_scale_ma"])
 
 
+def _idle_note(chip: ChipRecord) -> str | None:
+    if chip.settings["pwm_hz"] == EXTERNAL:
+        return f"an external PWM keeps it running; use chip {chip.name} sleep, and hold EN low"
+    if chip.settings["en"] is None:
+        return "EN is tied high, so it never shuts down; wire EN to a GPIO, and give that as en"
+    return None
+
+
 def _answers_while_en_is_low(bench: Bench, chip: Chip) -> Outcome:
     """The firmware tries this at every start, and leaves a note if the chip does not answer."""
+    if chip.pwm_hz == EXTERNAL:
+        return NOT_TRIED, "a display drives EN, and the test can neither set nor see its PWM"
     if not chip.pwm_hz:
         return NOT_TRIED, 'that needs "en" and "pwm_hz"'
     if chip in bench.loose_en:
@@ -69,6 +79,10 @@ def _followers(leds: tuple[int, ...]) -> list[tuple[str, str]]:
     return [(f"ch{led}", f"ch{led - 1}") for led in (4, 6) if {led - 1, led} <= set(leds)]
 
 
+def _follows_display(lamp: Lamp) -> bool:
+    return lamp.chip.pwm_hz == EXTERNAL and lamp.leds[0] in _GROUP_A
+
+
 class _SelfTest(SelfTest):
     common_parts = "its capacitors, and that the anodes are on VOUT"
     low_en_silences = True
@@ -94,6 +108,12 @@ class _SelfTest(SelfTest):
     def settings(self, lamp: Lamp) -> list[Setting]:
         key = "cha" if lamp.leds[0] in _GROUP_A else f"ch{lamp.leds[0]}"
         return [(key, code) for code in (0, 2, 5, 10, 16, 22, 28, 34, 40, 44, 48, 52, 57, 63)]
+
+    def caveat(self, lamp: Lamp) -> str:
+        return " times the display's duty" if _follows_display(lamp) else ""
+
+    def control_wire(self, lamp: Lamp) -> str | None:
+        return "that the display's PWM is on, and reaches EN" if _follows_display(lamp) else None
 
     def register_after(self, value: float | str) -> int:
         return _VENDOR_BITS | int(value)
@@ -128,4 +148,5 @@ FAN5702 = ChipType(
         with_en={"pwm_hz": 1000},
     ),
     self_test=_SelfTest(),
+    supply=Supply(volts=(2.7, 5.5), idle_note=_idle_note),
 )

@@ -1,7 +1,10 @@
 """The FAN5776: a boost converter for five strings in two groups, each dimmed by its EN pin."""
 
-from .._device_code.records import Dimming
-from .chip_type import ChipType, Rset, Starter
+from collections.abc import Iterator
+
+from .._device_code.records import ChipRecord, Dimming
+from .chip_type import ChipType, Rset, Starter, Supply
+from .remedies import no_guarantee
 from .self_test import (
     DUTIES,
     HOLDS,
@@ -17,6 +20,12 @@ from .self_test import (
 )
 
 _LEAST_DUTY = 0.4  # percent, by the datasheet
+_GUARANTEED_ABOVE_V = 2.5
+
+
+def _supply_warnings(chip: ChipRecord) -> Iterator[str]:
+    if chip.supply_v and chip.supply_v[0] <= _GUARANTEED_ABOVE_V:
+        yield no_guarantee(chip, f"above {_GUARANTEED_ABOVE_V:g} V")
 
 
 def _group(led: int) -> str:
@@ -87,4 +96,5 @@ FAN5776 = ChipType(
         light_advice="Strings 1 to 3, and 4 and 5, can be two lights.",
     ),
     self_test=_SelfTest(),
+    supply=Supply(volts=(2.3, 5.5), warnings=_supply_warnings),
 )

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from .._device_code.access import kinds
 from .._device_code.records import ChipRecord, Dimming
 from ..errors import CommandError
-from .chip_type import ChipType, Rset, Starter
-from .remedies import kilohms, rset_within_guarantee
+from .chip_type import ChipType, Rset, Starter, Supply
+from .remedies import kilohms, no_guarantee, rset_within_guarantee
 from .self_test import Chip, Lamp, SelfTest, Setting, Shell
 
 _ADDRESSES = {name: f"{kinds()[name].address:#04x}" for name in ("NCP5623B", "NCP5623C")}
@@ -15,11 +15,23 @@ _ADDRESSES = {name: f"{kinds()[name].address:#04x}" for name in ("NCP5623B", "NC
 # one gives only half as much.
 _FULL_RANGE_OHMS = 48_000
 _LONGEST_RAMP_S = 10  # 31 current steps of 248 ms each, on a chip with a slow clock
+_FULL_CURRENT_V = 3.3  # from here up, the pump guarantees the chip's default budget
+_LOW_SUPPLY_V, _LOW_SUPPLY_MA = 3.0, 55  # and below this it guarantees nothing
+
+
+def _guaranteed_ma(chip: ChipRecord) -> float:
+    low = chip.supply_v and chip.supply_v[0] < _FULL_CURRENT_V
+    return _LOW_SUPPLY_MA if low else chip.kind.guaranteed_ma
+
+
+def _supply_warnings(chip: ChipRecord) -> Iterator[str]:
+    if chip.supply_v and chip.supply_v[0] < _LOW_SUPPLY_V:
+        yield no_guarantee(chip, f"at {_LOW_SUPPLY_V:g} V or more")
 
 
 def _range_warnings(chip: ChipRecord) -> Iterator[str]:
     if (rset := chip.number("rset")) < _FULL_RANGE_OHMS:
-        better = max(_FULL_RANGE_OHMS, rset_within_guarantee(chip))
+        better = max(_FULL_RANGE_OHMS, rset_within_guarantee(chip, _guaranteed_ma(chip)))
         yield (
             f"chips.{chip.name}.rset: at {rset / 1000:g}k the top step is too high to use,"
             f" which halves the range and leaves {chip.currents.steady_ma[-1]:.4g} mA;"
@@ -94,5 +106,6 @@ NCP5623 = ChipType(
         light_advice='The LEDs of red, green and blue. For LEDs of one colour, write "leds".',
     ),
     self_test=_SelfTest(),
+    supply=Supply(volts=(2.7, 5.5), guaranteed_ma=_guaranteed_ma, warnings=_supply_warnings),
     range_warnings=_range_warnings,
 )

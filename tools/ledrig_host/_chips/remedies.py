@@ -1,4 +1,4 @@
-"""The values that a warning suggests. Each is rounded to the side on which it still works."""
+"""What warnings suggest. Each value is rounded to the side on which it still works."""
 
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
@@ -13,10 +13,18 @@ def kilohms(ohms: float) -> str:
     return f"{float(Context(3, ROUND_CEILING).create_decimal(round(ohms))) / 1000:g}k"
 
 
-def rset_within_guarantee(chip: ChipRecord) -> float:
+def no_guarantee(chip: ChipRecord, where: str) -> str:
+    """`where` says at which supply the datasheet does guarantee a current."""
+    return (
+        f"chips.{chip.name}: the {chip.kind.name} guarantees no current at the lowest supply_v,"
+        f" so its LEDs may dim; keep the supply {where}"
+    )
+
+
+def rset_within_guarantee(chip: ChipRecord, guaranteed_ma: float) -> float:
     """The least Rset at which all fitted LEDs at their top stay within the guaranteed total.
 
     The top current is inversely proportional to Rset.
     """
-    leds = sum(light.leds for light in chip.currents.lights.values())
-    return chip.number("rset") * chip.currents.top_ma * leds / chip.kind.guaranteed_ma
+    outputs = sum(light.leds * light.joined for light in chip.currents.lights.values())
+    return chip.number("rset") * chip.currents.top_ma * outputs / guaranteed_ma

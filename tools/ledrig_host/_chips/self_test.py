@@ -21,7 +21,7 @@ class Chip:
     type: str
     bus: str | None
     address: str | None
-    pwm_hz: int | None
+    pwm_hz: int | str | None  # the only text is "external"
     pins: Reply  # by key: a GPIO, or a list of them
     self_test: "SelfTest"
 
@@ -34,11 +34,15 @@ class Light:
     rgb: bool
     min_ma: float
     max_ma: float
+    joined: bool  # its outputs feed one LED, and those two currents are their sums
 
 
 @dataclass(frozen=True)
 class Lamp:
-    """The fewest LEDs of a light that its chip can light without any other."""
+    """The fewest LEDs of a light that its chip can light without any other.
+
+    In a joined light these are outputs. Each lamp then lights the same LED, through its own wires.
+    """
 
     light: Light
     leds: tuple[int, ...]
@@ -53,7 +57,8 @@ class Lamp:
 
     def __str__(self) -> str:
         numbers = ", ".join(map(str, self.leds))
-        return f"{self.light.name} (LED{'s' * (len(self.leds) > 1)} {numbers} of {self.chip.name})"
+        what = ("output" if self.light.joined else "LED") + "s" * (len(self.leds) > 1)
+        return f"{self.light.name} ({what} {numbers} of {self.chip.name})"
 
 
 class Shell(Protocol):
@@ -106,6 +111,10 @@ class SelfTest(ABC):
 
     def prepare(self, board: Shell, lamp: Lamp) -> None:  # noqa: B027 - most chips need nothing
         """Gets the chip ready for `settings`, and lights nothing."""
+
+    def caveat(self, lamp: Lamp) -> str:
+        """Follows "at 0.5 mA", if the lamp's current also depends on something unknown."""
+        return ""
 
     def register_after(self, value: float | str) -> int | None:
         """What a setting's register must read back as, if the chip's registers can be read."""

@@ -2,13 +2,16 @@
 
 import sys
 from argparse import Namespace
+from collections.abc import Iterator
 from pathlib import Path
 
 from .._views.plot import write_png
 from .._views.progress import Progress
 from .._views.recorder import Recorder
+from .._views.recording import Recording
 from .._views.waveforms import write_vcd
 from ..errors import LedrigError
+from ..sim.clock import SECOND
 from .boards import check_and_warn
 from .lines import command_lines
 from .waits import Schedule, wait_ms
@@ -38,6 +41,20 @@ def run(arguments: Namespace) -> None:
     for rule in recording.broken_rules:
         print(f"warning: a datasheet rule was broken: {rule}", file=sys.stderr)
     print(f"wrote {stem}.vcd and {stem}.png")
+    print("\n".join(_average_current(recording)))
+
+
+def _average_current(recording: Recording) -> Iterator[str]:
+    end = recording.end
+    leds = sum(curve.average_ma(end) for each in recording.currents.values() for curve in each)
+    chips = sum(curve.average_ma(end) for curve in recording.supplies.values())
+    yield (
+        f"average current over {end / SECOND:.2f} s: {leds + chips:.4g} mA,"
+        f" of which {leds:.4g} mA in the LEDs and {chips:.4g} mA in the chips"
+    )
+    yield "That is computed, not measured. It leaves out the MCU and any step-up of the voltage."
+    for uncounted in sorted(recording.uncounted):
+        yield f"It also leaves out {uncounted}."
 
 
 def _play(recorder: Recorder, given: list[str]) -> list[str]:

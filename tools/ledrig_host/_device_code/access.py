@@ -10,10 +10,20 @@ from functools import cache
 from typing import Any
 
 from ..resources import VERSION
+from ..sim.circuit import Board
 from ..sim.device import Device
 from ..sim.mcu import Version
 from .currents import chip_currents
-from .records import BoardRecord, BusRecord, ChipRecord, Dimming, Kind, LightRecord, Mcu
+from .records import (
+    BoardRecord,
+    BusRecord,
+    ChipRecord,
+    DarkCurrent,
+    Dimming,
+    Kind,
+    LightRecord,
+    Mcu,
+)
 
 _INSTALLATION = "ledrig._installation"
 _KINDS = "ledrig._board.kinds"
@@ -26,6 +36,7 @@ _VALUES = "ledrig._values"
 # Where the firmware looks for `built_source`. If this changes, add the old path to those that
 # _build/upgrade.py knows, so that it still recognises the board files of earlier installs.
 BUILT = "lib/ledrig/_board/built.mpy"
+_SETTLE_MS = 100  # longer than any chip takes to shut down
 
 
 @cache
@@ -77,20 +88,39 @@ def read_board(data: bytes, machine: str, dimming_of: Callable[[str], Dimming]) 
     if any(gpio in mcus()[board.mcu].radio_pins for _, gpio in uses):
         # The same build may be put on a Pico W, whose own validator then has to refuse the file.
         source = f"None if {pins.RADIO_MARK!r} in MACHINE else {source}"
+    supply_v = tuple(mv / 1000 for mv in board.supply_mv) or None
     return BoardRecord(
         mcu=mcus()[board.mcu],
         refresh_ms=board.refresh_ms,
         idle_ms=board.idle_ms,
-        supply_v=tuple(mv / 1000 for mv in board.supply_mv) or None,
+        supply_v=supply_v,
         budget_ua=board.budget_ua,
         buses=[BusRecord(bus.name, bus.id, bus.sda, bus.scl, bus.freq) for bus in board.buses],
-        chips=[_chip(chip, installation, dimming_of(chip.type)) for chip in board.chips],
+        chips=[_chip(chip, installation, dimming_of(chip.type), supply_v) for chip in board.chips],
         lights=[_light(light) for light in board.lights],
         groups=dict(board.groups),
         pins=uses,
         led_pins=[gpio for chip in board.chips for gpio in pins.led_pins(chip)],
         source=source,
     )
+
+
+def dark_currents(data: bytes, wiring: Board) -> dict[str, DarkCurrent]:
+    """Starts the chips of a valid board file on its simulated board, and then lets them idle."""
+    board = Device().load(_VALIDATOR).validate(data, "")._replace(idle_ms=None)
+    # Only the larger package of an RP2350 has all the pins that a board file may use.
+    device = Device(wiring, mcu="rp2350b" if board.mcu == "rp2350" else board.mcu)
+    installation = device.load(_INSTALLATION).Installation(board)
+
+    def settled_ua() -> dict[str, float]:
+        device.run(_SETTLE_MS)
+        return {name: model.supply_ua() for name, model in device.circuit.chips.items()}
+
+    installation.start()
+    running = settled_ua()
+    for output in installation.outputs.values():
+        output.pause()
+    return {name: DarkCurrent(running[name], ua) for name, ua in settled_ua().items()}
 
 
 def built_source(data: bytes, record: str) -> str:
@@ -126,7 +156,9 @@ def parse_ma(word: str) -> float | None:
     return float(value.na / 1e6) if value and value.na else None
 
 
-def _chip(chip: Any, installation: Any, dimming: Dimming) -> ChipRecord:
+def _chip(
+    chip: Any, installation: Any, dimming: Dimming, supply_v: tuple[float, float] | None
+) -> ChipRecord:
     return ChipRecord(
         name=chip.name,
         kind=kinds()[chip.type],
@@ -134,6 +166,7 @@ def _chip(chip: Any, installation: Any, dimming: Dimming) -> ChipRecord:
         bus=chip.bus,
         settings=dict(chip.settings),
         currents=chip_currents(installation, chip.name, dimming),
+        supply_v=supply_v,
     )
 
 

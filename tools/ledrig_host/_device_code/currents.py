@@ -15,21 +15,23 @@ def chip_currents(installation: Any, chip: str, dimming: Dimming) -> ChipCurrent
     output = installation.outputs[chip]
     all_na = [output.na(code) for code in dimming.steady_codes]
     steady_na = [na for na in all_na if na <= output.full_na]
-    lights = {}
+    lights, peaks_na = {}, {}
     for light in installation.lights_of(output):
         wanted = _wanted_na(light, _LEVEL_100)
         needed_na = max(_needed_na(installation, dimming, light, each) for each in light.channels)
+        peaks_na[light.name] = min(na for na in steady_na if na >= needed_na)
         lights[light.name] = LightCurrents(
-            leds=len(light.leds),
+            leds=len(light.leds) // light.joined,
+            joined=light.joined,
             dimmest=_brightest_led_ma(light, _LOWEST_LEVEL),
             brightest=_brightest_led_ma(light, _LEVEL_100),
-            peak=min(na for na in steady_na if na >= needed_na) / 1e6,
-            limit=light.channels[0].top_na / 1e6,
+            peak=peaks_na[light.name] * light.joined / 1e6,
+            limit=light.channels[0].top_na * light.joined / 1e6,
             white=sum(len(channel.leds) * na for channel, na in wanted) / 1e6,
         )
     if dimming.shared_current:
-        peak = max((light.peak for light in lights.values()), default=0)
-        lights = {name: replace(light, peak=peak) for name, light in lights.items()}
+        peak = max(peaks_na.values(), default=0) / 1e6
+        lights = {name: replace(light, peak=peak * light.joined) for name, light in lights.items()}
     return ChipCurrents([na / 1e6 for na in steady_na], all_na[-1] / 1e6, lights)
 
 
@@ -41,7 +43,8 @@ def _wanted_na(light: Any, level: int) -> list[tuple[Any, int]]:
 
 def _brightest_led_ma(light: Any, level: int) -> float:
     wanted = _wanted_na(light, level)
-    return int(max(light.output.nearest_na(channel, na) for channel, na in wanted if na)) / 1e6
+    output_na = max(light.output.nearest_na(channel, na) for channel, na in wanted if na)
+    return int(output_na * light.joined) / 1e6
 
 
 def _needed_na(installation: Any, dimming: Dimming, light: Any, channel: Any) -> int:

@@ -6,6 +6,7 @@ from typing import Literal
 
 PinUse = Literal["out", "wire", "pwm", "leds"]  # "wire" is TinyWire; "leds" is a list of PWM pins
 Setting = float | str | bytes | None  # bytes are a list of GPIOs
+EXTERNAL = "external"  # in place of a pwm_hz: a display makes the PWM, and not the MCU
 
 
 @dataclass(frozen=True)
@@ -45,9 +46,13 @@ class Dimming:
 
 @dataclass(frozen=True)
 class LightCurrents:
-    """In mA per LED. Only the peak takes account of the budgets."""
+    """In mA per LED. Only the peak takes account of the budgets.
+
+    A joined light has one LED, whose current is the sum of its outputs'.
+    """
 
     leds: int
+    joined: int  # how many outputs feed each LED
     dimmest: float
     brightest: float
     peak: float  # the highest at any instant
@@ -57,7 +62,7 @@ class LightCurrents:
 
 @dataclass(frozen=True)
 class ChipCurrents:
-    steady_ma: list[float]  # the currents that an LED can have while it conducts, dimmest first
+    steady_ma: list[float]  # the currents that an output gives while it conducts, dimmest first
     top_ma: float  # that of the highest code, even if it is too high for the firmware to use
     lights: dict[str, LightCurrents]
 
@@ -79,6 +84,7 @@ class ChipRecord:
     bus: str | None
     settings: Mapping[str, Setting]  # the keys of its type, with every default filled in
     currents: ChipCurrents
+    supply_v: tuple[float, float] | None  # the board's
 
     def number(self, key: str) -> float:
         """The value of a setting, or 0 if the chip does not have it."""
@@ -115,3 +121,11 @@ class BoardRecord:
     pins: list[tuple[str, int]]  # each GPIO in use, after its place in the file
     led_pins: list[int]  # the GPIOs that drive an LED directly
     source: str  # the validator's own result as a Python expression, for `built_source`
+
+
+@dataclass(frozen=True)
+class DarkCurrent:
+    """What a chip's model draws while its lights are dark."""
+
+    running_ua: float  # as the firmware leaves it without idle_ms
+    idle_ua: float

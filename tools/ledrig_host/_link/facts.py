@@ -22,6 +22,7 @@ class LightFacts:
     leds: tuple[int, ...] = ()
     min_ma: float | None = None
     max_ma: float | None = None
+    joined: bool = False  # all of `leds` feed one LED, so the light has one current
 
 
 @dataclass(frozen=True)
@@ -42,8 +43,8 @@ def read_facts(board: Connection) -> BoardFacts:
     lights = {name: LightFacts("colour" in state) for name, state in states.items()}
     for chip in info["chips"]:
         for name, light in _lights_of(board, chip).items():
-            ranges = light["min_ma"], light["max_ma"]
-            lights[name] = LightFacts("rgb" in light, chip, tuple(light["leds"]), *ranges)
+            leds, ranges = tuple(light["leds"]), (light["min_ma"], light["max_ma"])
+            lights[name] = LightFacts("rgb" in light, chip, leds, *ranges, "joined" in light)
     return BoardFacts(
         version=info["version"],
         mcu=info["mcu"],

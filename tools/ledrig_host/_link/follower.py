@@ -108,7 +108,8 @@ class Follower:
             # `info` and `scenes` pause effects, so they wait for a reason or a lull.
             at_rest = not any(light["effect"] for light in lights.values())
             due = at_rest and time.monotonic() > next_look
-            if due or self._doubtful or _troubles(lights) != _troubles(snapshot.lights):
+            changed = _troubles(lights) != _troubles(snapshot.lights) or _woke(snapshot, lights)
+            if due or self._doubtful or changed:
                 began, self._doubtful = time.monotonic(), False
                 snapshot = replace(
                     snapshot, chips=board.send("info")["chips"], scenes=_scenes(board)
@@ -154,6 +155,13 @@ class Follower:
 
 def _troubles(lights: dict[str, LightState]) -> dict[str, object]:
     return {name: (light.get("error"), light.get("note")) for name, light in lights.items()}
+
+
+def _woke(snapshot: Snapshot, lights: dict[str, LightState]) -> bool:
+    """Whether a light is lit on a chip that was idle when it was last looked at."""
+    idle = {name for name, chip in snapshot.chips.items() if chip["health"] == "idle"}
+    facts = snapshot.facts.lights if snapshot.facts else {}
+    return any(light.chip in idle and any(lights[name]["ma"]) for name, light in facts.items())
 
 
 def _scenes(board: Connection) -> tuple[str, ...]:

@@ -11,7 +11,7 @@ from .identity import Identity
 from .light import Look
 from .topics import OFFLINE, ONLINE, Topics
 
-_HEALTHS = "ok", "failed", "asleep", "manual", "cannot answer"
+_HEALTHS = "ok", "failed", "asleep", "manual", "cannot answer", "idle"
 _CHIP_ATTRIBUTES = "type", "retries", "restarts", "error"
 
 

@@ -62,4 +62,6 @@ def _chip(name: str, entry: Reply) -> Chip:
 
 def _light(name: str, chip: Chip, entry: Reply) -> Light:
     leds = tuple(entry["leds"])
-    return Light(name, chip, leds, "rgb" in entry, entry["min_ma"], entry["max_ma"])
+    return Light(
+        name, chip, leds, "rgb" in entry, entry["min_ma"], entry["max_ma"], "joined" in entry
+    )

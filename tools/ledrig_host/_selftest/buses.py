@@ -1,6 +1,7 @@
 """The checks that need no eyes: which chips answer, whether EN works, and lost transfers."""
 
 from .._chips.self_test import Chip, Reply
+from .._device_code.records import EXTERNAL
 from ..errors import CommandError
 from .board import Board
 from .report import FAILED, PASSED, Report
@@ -85,6 +86,8 @@ def _why_silent(chip: Chip, buses: Reply) -> str:
     causes = []
     if "en" in chip.pins:
         causes.append(f"the EN wire from GPIO {chip.pins['en']}, as a low EN silences it")
+    elif chip.pwm_hz == EXTERNAL:
+        causes.append("that the display holds its PWM high, as each low resets a chip that starts")
     elif chip.self_test.low_en_silences:
         causes.append('that EN is tied high, or give its GPIO as "en"')
     causes.append("its supply, ground, SDA and SCL")

@@ -23,8 +23,9 @@ def borrowed(board: Board, report: Report) -> Iterator[None]:
             stack.callback(_give_back, board, _save(board), report)
         board.send("off all")
         # The firmware may stop probing a failed chip once its lights are off. Waking it makes
-        # the firmware look again, in case its wire has been mended since.
-        for chip in board.found_as("asleep") + board.found_as("failed"):
+        # the firmware look again, in case its wire has been mended since. An idle chip is not
+        # checked at all, so only a start shows whether it still works.
+        for chip in board.found_as("asleep") + board.found_as("failed") + board.found_as("idle"):
             with suppress(CommandError):  # the scan says why
                 board.chip(chip, "wake")
         yield

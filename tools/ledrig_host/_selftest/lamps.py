@@ -32,7 +32,9 @@ def light_dimly(board: Shell, lamp: Lamp) -> Lit:
     The right setting cannot be worked out here, because only the board knows its Rset and its
     limits. Raises CommandError if the board refuses even the dimmest.
     """
-    enough_ma = max(min(_VISIBLE_MA, lamp.light.max_ma / 4), lamp.light.min_ma)
+    light = lamp.light
+    share = len(lamp.leds) / len(light.leds) if light.joined else 1
+    enough_ma = max(min(_VISIBLE_MA, share * light.max_ma / 4), share * light.min_ma)
     lamp.chip.self_test.prepare(board, lamp)
     lit = None
     for key, value in lamp.chip.self_test.settings(lamp):
@@ -42,7 +44,8 @@ def light_dimly(board: Shell, lamp: Lamp) -> Lit:
             if lit is None:
                 raise
             break
-        lit = Lit(key, value, state["ma"][lamp.leds[0] - 1])
+        currents = [state["ma"][led - 1] for led in lamp.leds]
+        lit = Lit(key, value, round(sum(currents), 6) if light.joined else currents[0])
         if lit.ma >= enough_ma * 0.99:  # both are rounded
             break
     assert lit is not None

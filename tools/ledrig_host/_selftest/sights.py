@@ -98,7 +98,7 @@ class Sights:
         return answer
 
     def _ask(self, lamp: Lamp, lit: Lit) -> str:
-        expected = f"{lamp.colour or 'lit'}, at {lit.ma} mA"
+        expected = f"{lamp.colour or 'lit'}, at {lit.ma} mA{lamp.chip.self_test.caveat(lamp)}"
         ignored = ", ".join(light.name for light in self._stuck)
         self._person.tell(
             f"{lamp} should be {expected}, and no other LED{f' but {ignored}' * bool(ignored)}.",
@@ -116,7 +116,7 @@ class Sights:
         others = [light for light in self._board.lights.values() if light is not lamp.light]
         colours = {name[0]: name for name in COLOURS if lamp.colour not in (None, name)}
         choices = {_DARK: "nothing is lit"} | colours
-        if len(lamp.leds) > 1:
+        if len(lamp.leds) > 1 and not lamp.light.joined:
             choices[_FEWER] = "fewer LEDs"
         if others:
             choices[_OTHER] = "another light instead"

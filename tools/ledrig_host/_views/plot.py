@@ -29,6 +29,9 @@ def write_png(recording: Recording, path: Path) -> None:
             for at, (curve, (label, colour)) in enumerate(zip(curves, _RGB, strict=True)):
                 points = _points(curve, recording.end)
                 panel.step(*points, where="post", color=colour, label=label, lw=2.2 - at / 2)
+        elif light["joined"] > 1:
+            label = "LED " + " + ".join(map(str, light["leds"]))
+            panel.step(*_points(curves[0], recording.end), where="post", color=_AMBER, label=label)
         else:
             for curve, leds in _shared(curves, light["leds"]):
                 label = "LED " + ", ".join(map(str, leds))

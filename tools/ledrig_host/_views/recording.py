@@ -1,9 +1,10 @@
-"""Every pin, bus frame and LED current of a simulated board, over time."""
+"""Every pin, bus frame and current of a simulated board, over time."""
 
 from array import array
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 from .._build.board import CheckedBoard
@@ -43,7 +44,7 @@ class Traffic:
 
 
 class Curve:
-    """One LED's current: each value holds from its time to the next."""
+    """One current: each value holds from its time to the next."""
 
     def __init__(self) -> None:
         self.times = array("q")
@@ -54,6 +55,11 @@ class Curve:
             self.times.append(time)
             self.ma.append(ma)
 
+    def average_ma(self, end: int) -> float:
+        spans = pairwise(chain(self.times, [end]))
+        charge = sum(ma * (to - since) for ma, (since, to) in zip(self.ma, spans, strict=True))
+        return charge / (end - self.times[0])
+
 
 @dataclass
 class Recording:
@@ -62,6 +68,8 @@ class Recording:
     pins: dict[int, "array[int]"] = field(default_factory=dict)
     frames: dict[str, Traffic] = field(default_factory=dict)
     currents: dict[str, list[Curve]] = field(default_factory=dict)
+    supplies: dict[str, Curve] = field(default_factory=dict)  # what each chip itself draws
+    uncounted: set[str] = field(default_factory=set)  # what those leave out
     broken_rules: list[str] = field(default_factory=list)
     end: int = 0
 
@@ -79,14 +87,24 @@ def attach(session: Session) -> Recording:
         for curve, ma in zip(recording.currents[light], circuit.ma(light), strict=True):
             curve.add(clock.now, ma)
 
+    def on_supply(chip: str) -> None:
+        model = circuit.chips[chip]
+        recording.supplies[chip].add(clock.now, model.supply_ua() / 1000)
+        if uncounted := model.uncounted():
+            recording.uncounted.add(uncounted)
+
     for _, gpio in session.board.pins:
         recording.pins[gpio] = array("q")
         circuit.lines[gpio].watchers.append(partial(on_pin, gpio))
         on_pin(gpio)
     for name, bus in circuit.buses.items():
         bus.watchers.append(recording.frames.setdefault(name, Traffic()).add)
-    for light, (model, leds) in circuit.lights.items():
-        recording.currents[light] = [Curve() for _ in leds]
+    for chip, model in circuit.chips.items():
+        recording.supplies[chip] = Curve()
+        model.watchers.append(partial(on_supply, chip))
+        on_supply(chip)
+    for light, (model, _) in circuit.lights.items():
+        recording.currents[light] = [Curve() for _ in circuit.ma(light)]
         model.watchers.append(partial(on_current, light))
         on_current(light)
     return recording

@@ -30,6 +30,7 @@ function makeChip(chip, board) {
   setText(badge, chip.health);
   badge.dataset.tone = TONES.get(chip.health) ?? "plain";
   if (chip.health === "cannot answer") badge.title = "Not a fault: nothing can be read back from this chip";
+  if (chip.health === "idle") badge.title = "Not a fault: its lights are dark, and it starts when one is lit";
   addBudget(element, chip.name, chip.budget_ma, board.lights.filter((light) => light.chip === chip.name));
   return element;
 }

@@ -11,7 +11,7 @@ export function makeLeds(element, facts) {
 
   function addLed(at) {
     const led = fromTemplate("led");
-    led.title = `LED ${facts.leds[at] ?? at + 1}`;
+    led.title = facts.joined ? `Outputs ${facts.leds.join(", ")}, joined` : `LED ${facts.leds[at] ?? at + 1}`;
     if (facts.rgb) {
       const [name, tint] = PRIMARIES[at];
       led.title += `, ${name}`;
