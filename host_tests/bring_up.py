@@ -10,7 +10,9 @@ from ledrig_host import cli
 from ledrig_host._link import client
 
 COLOURS = ("red", "green", "blue")
-SIGHT = re.compile(r"\[\d+/\d+\] (\S+) \(LEDs? ([\d, ]+) of \S+ should be (\w+), at ([\d.]+) mA")
+SIGHT = re.compile(
+    r"\[\d+/\d+\] (\S+) \((?:LED|output)s? ([\d, ]+) of \S+ should be (\w+), at ([\d.]+) mA"
+)
 
 
 class Port:
@@ -58,6 +60,7 @@ class Viewer:
         self.can_switch_supply = False
         self.sights = []  # the lit LEDs at each, as {(light, place): mA}
         self._rgb = {name for name, light in wired["lights"].items() if "rgb" in light}
+        self._joined = {name for name, light in wired["lights"].items() if light.get("joined")}
         self._instead, self._names = None, []
 
     def lit(self):
@@ -94,7 +97,7 @@ class Viewer:
         lit = {led: ma for led, ma in self.lit().items() if led[0] not in ignored}
         self.sights.append(lit)
         self._names = sorted({light for light, _ in lit})
-        count = len(leds.split(","))
+        count = 1 if name in self._joined else len(leds.split(","))
         if not lit:
             return "nothing"
         if name not in self._names:

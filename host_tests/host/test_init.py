@@ -150,3 +150,12 @@ def test_bad_input_gets_one_line_and_no_file_is_touched(tmp_path):
     (tmp_path / "board.json").write_text("mine")
     assert "board.json exists" in failure("init", "pico", cwd=tmp_path)
     assert (tmp_path / "board.json").read_text() == "mine"
+
+
+@pytest.mark.parametrize("chips", [(), ("ncp5623", "fan5702")])
+def test_the_file_lets_its_chips_idle_and_says_what_that_means(init, chips):
+    data = init("pico", *chips)
+    assert check_data(data).wiring["idle_ms"] == 1000
+    above = data.partition(b'"idle_ms"')[0].rstrip().splitlines()[-1]
+    assert above.lstrip().startswith(b"//")
+    assert b"shut down" in above

@@ -12,7 +12,8 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from host import release
-from panel.serving import PATIENCE_S, running, until
+from lab import as_bytes, board
+from panel.serving import PATIENCE_S, Cable, running, served, until
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 if not CHROMIUM:
@@ -337,3 +338,21 @@ def test_it_fits_a_phone_and_reads_well_in_light_and_dark(page, cable):
         bulb = page.get_by_role("article", name="lcd light").locator(".bulb").first
         glows.add(bulb.evaluate("bulb => getComputedStyle(bulb, '::after').opacity"))
     assert len(glows) == 1, "with reduced motion, the picture must not blink"
+
+
+def test_an_idle_chip_is_no_fault_and_a_joined_light_is_one_led(open_page, tmp_path):
+    path = tmp_path / "battery.json"
+    torch = {"chip": "boost", "leds": [4, 5], "joined": True}
+    path.write_bytes(as_bytes(board(idle_ms=0, lights={"torch": torch})))
+    with served(Cable(path)) as address:
+        page = open_page(address)
+        badges = page.locator("#chips .badge")
+        expect(badges).to_have_text(["idle"] * 4)
+        expect(badges.last).to_have_attribute("data-tone", "plain")
+        expect(badges.last).to_have_attribute("title", re.compile("^Not a fault"))
+        switch(page, "torch").click()
+        expect(currents(page, "torch")).to_have_text(["40"])
+        expect(page.get_by_title("Outputs 4, 5, joined")).to_be_visible()
+        expect(page.locator("#total")).to_have_text("40.0")
+        expect(page.get_by_label("Budget of boost")).to_have_attribute("aria-valuenow", "40.0")
+        expect(badges.last).to_have_text("cannot answer")
