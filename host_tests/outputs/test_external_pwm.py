@@ -213,3 +213,22 @@ def test_a_chip_that_is_deaf_while_en_is_low_fails_openly_and_safely(make_lab, m
     display(lab, 20_000, 1)
     lab.ok("off lcd")
     assert (health(lab), lab.settled("lcd")) == ("ok", [0] * 3)
+
+
+def test_an_idle_chip_keeps_the_pwm_bit_so_it_starts_under_a_fast_pwm(make_lab):
+    lab = make_lab(displayed(idle_ms=100))
+    display(lab, 20_000, 0.5)
+    lab.wait(200)
+    assert (health(lab), lab.chips["panel"].supply_ua()) == ("idle", RUNNING_UA)
+    lab.ok("set lcd 100")
+    assert lab.settled("lcd") == near([10] * 3)
+
+
+@pytest.mark.parametrize("ending", ["chip panel sleep", "exit"])
+def test_an_idle_chip_can_still_be_shut_down(make_lab, ending):
+    lab = make_lab(displayed(idle_ms=100))
+    display(lab, 1000, 0)
+    lab.wait(200)
+    assert health(lab) == "idle"
+    lab.type(ending + "\r")
+    assert lab.chips["panel"].supply_ua() == near(SHUTDOWN_UA)
