@@ -29,6 +29,7 @@ CALLS = {
     "scenes": lambda rig: rig.scenes(),
     "forget": lambda rig: rig.forget("night"),
     "chip": lambda rig: rig.chip("boost", "reset"),
+    "chips": lambda rig: rig.chip("boost,keys", "reset"),
     "scan": lambda rig: rig.scan(),
     "info": lambda rig: rig.info(),
     "deinit": lambda rig: rig.deinit(),

@@ -25,6 +25,8 @@ BOARDS = {
     ),
     # Chips are written in the file's order, so here the others rise before the NCP5623 falls.
     "reversed": board(budget_ma=40, chips=dict(reversed(board()["chips"].items()))),
+    "idle": board(idle_ms=50, budget_ma=60),
+    "idle_at_once": board("esp32s3", idle_ms=0, lights=SHARED, budget_ma=45),
 }
 
 

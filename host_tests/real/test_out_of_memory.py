@@ -50,6 +50,8 @@ COMMANDS = {
     "chip boost wake": ("chip boost sleep",),
     "chip keys wake": ("chip keys sleep",),
     "chip rgb reset": ("chip rgb set step 20", "chip rgb set pwm1 31"),
+    "chip all sleep": (),
+    "chip panel,boost,keys wake": ("chip all sleep",),
     "chip boost pwm_hz 500": (),
     "chip panel pwm_hz 500": (),
     "chip rgb set step 20": (),

@@ -67,9 +67,9 @@ async def run(
     tick: "Callable[[], bool]", due_ms: "Callable[[], int | None]", lock: "Lock"
 ) -> None:
     """Tick whenever that is due. Any call of the rig ends a long wait, even from a callback."""
-    import asyncio  # noqa: PLC0415
+    from asyncio import ThreadSafeFlag, TimeoutError, sleep_ms, wait_for_ms  # noqa: PLC0415
 
-    called = asyncio.ThreadSafeFlag()
+    called = ThreadSafeFlag()
     before, lock.on_release = lock.on_release, called.set
     try:
         while True:
@@ -80,11 +80,11 @@ async def run(
             if wait_ms is None:
                 await called.wait()
             elif wait_ms <= TICK_MS:  # unlike a wait that can be ended, this allocates nothing
-                await asyncio.sleep_ms(wait_ms)
+                await sleep_ms(wait_ms)
             else:
                 try:  # noqa: SIM105 - MicroPython has no contextlib
-                    await asyncio.wait_for_ms(called.wait(), wait_ms)
-                except asyncio.TimeoutError:  # noqa: UP041 - nor a built-in TimeoutError
+                    await wait_for_ms(called.wait(), wait_ms)
+                except TimeoutError:
                     pass
     finally:
         lock.on_release = before
