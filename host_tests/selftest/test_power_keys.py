@@ -70,3 +70,14 @@ def test_a_dark_display_is_named_as_a_cause(bring_up, brown_out, cause):
     assert test.run() == 1
     (failure,) = test.rows("FAILED")
     assert cause in failure
+
+
+def test_with_every_key_the_board_is_put_back_as_it_was(bring_up):
+    test = bring_up(displayed(idle_ms=0, supply_v=[3.3, 3.3], lights__torch__joined=True))
+    display(test.lab, 20_000, 0.5)
+    test.lab.ok("set torch 30mA", "set lcd 100", "chip keys sleep")
+    assert test.run() == 0
+    assert "Result: passed" in test.report
+    test.lab.wait(100)
+    assert test.lab.ma("torch") + test.lab.ma("lcd") == near([30, 10, 10, 10])
+    assert list(healths(test.lab).values()) == ["idle", "ok", "asleep", "cannot answer"]
