@@ -58,7 +58,7 @@ COMMANDS = (
     Command("recall", "SCENE [TIME]", 0, "note"),
     Command("scenes", "", _QUERY, "scenes"),
     Command("forget", "SCENE", 0, None),
-    Command("chip", "NAME [ACTION [N]]", _ON_SHELL | MORE | _QUERY, None),
+    Command("chip", "NAME [ACTION [N]]", MORE | _QUERY, "chip"),
     Command("scan", "", _QUERY, "buses"),
     Command("info", "", _QUERY, None),
     Command("help", "[COMMAND]", _ON_SHELL | _QUERY, "help"),
@@ -140,7 +140,9 @@ class Dispatcher:
             except (ValueError, KeyError) as error:
                 raise ValueError(self._with_advice(words, error_text(error))) from None
             took_effect = not (command.flags & _QUERY and len(words) <= 2)
-            if result is not None and command.key:
+            # An action on several chips has keys of its own, as `info` has.
+            several = command.key == "chip" and isinstance(result, dict) and "chips" in result
+            if result is not None and command.key and not several:
                 result = {command.key: result}
             fields = result if isinstance(result, dict) else {}
             reply.send_result(fields, may_split=not took_effect)
@@ -161,10 +163,6 @@ class Dispatcher:
             if len(named) > _MOST_READ_AT_ONCE:
                 return LightByLight(rig, named)
         return rig.get(lights)
-
-    def chip(self, *words: str) -> object:
-        reply = self._loaded_rig().chip(*words)
-        return reply if "chips" in reply else {"chip": reply}
 
     def help(self, topic: "str | None" = None) -> object:
         return self._load_help()(topic, self._reply.typed)

@@ -172,12 +172,12 @@ def test_sleep_lets_a_low_en_shut_the_chip_down_and_wake_needs_a_high(lab):
 
 
 @pytest.mark.parametrize(("hz", "duty"), PWMS)
-def test_deinit_clears_the_pwm_bit_without_a_flash(make_lab, hz, duty):
+def test_deinit_with_a_hold_clears_the_pwm_bit_without_a_flash(make_lab, hz, duty):
     lab = make_lab(displayed(), boot=False)
     lab.device.execute("from ledrig.rig import Rig; rig = Rig.load(); rig['lcd'].set(100)")
     display(lab, hz, duty)
     history = lab.watch("lcd")
-    lab.device.execute("rig.deinit()")
+    lab.device.execute("rig.deinit(hold=True)")
     assert [history[0][1][0], brightest(history)] == near([20 * duty] * 2)
     assert lab.total_ma() == 0
     assert not lab.chips["panel"].registers[GENERAL] & PWM_BIT
@@ -224,11 +224,22 @@ def test_an_idle_chip_keeps_the_pwm_bit_so_it_starts_under_a_fast_pwm(make_lab):
     assert lab.settled("lcd") == near([10] * 3)
 
 
-@pytest.mark.parametrize("ending", ["chip panel sleep", "exit"])
+def test_the_chip_starts_under_a_fast_pwm_after_ctrl_c(make_lab):
+    lab = make_lab(displayed())
+    display(lab, 20_000, 0.5)
+    lab.type(b"\x03")
+    lab.device.reset()
+    assert "warning" not in lab.boot()
+    lab.ok("set lcd 100")
+    assert lab.settled("lcd") == near([10] * 3)
+
+
+@pytest.mark.parametrize("ending", ["rig.chip('panel', 'sleep')", "rig.deinit(hold=True)"])
 def test_an_idle_chip_can_still_be_shut_down(make_lab, ending):
     lab = make_lab(displayed(idle_ms=100))
     display(lab, 1000, 0)
     lab.wait(200)
     assert health(lab) == "idle"
-    lab.type(ending + "\r")
+    lab.type("exit\r")
+    lab.device.execute(ending)
     assert lab.chips["panel"].supply_ua() == near(SHUTDOWN_UA)

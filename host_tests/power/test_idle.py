@@ -148,6 +148,19 @@ def test_a_start_never_flashes(make_lab, monkeypatch, pwm_hz, level, reading):
         assert not any(map(brightest, histories.values()))
 
 
+@pytest.mark.parametrize("version", VERSIONS)
+@pytest.mark.parametrize("name", MCU_BOARDS)
+def test_no_port_flashes_as_its_pwms_start(make_lab, name, version):
+    lab = make_lab(board(name, idle_ms=0), version=version, boot=False)
+    totals = lab.watch_total()
+    lab.boot()
+    for _ in range(2):
+        lab.wait(100)
+        assert lab.health() == ALL_IDLE
+        lab.ok("chip all wake")
+    assert max(totals) == 0
+
+
 def test_a_start_passes_no_budget(make_lab):
     document = board(idle_ms=0, budget_ma=40)
     lab = make_lab(document)

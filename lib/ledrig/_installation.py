@@ -39,14 +39,14 @@ def in_manual(output: "Output") -> str:
     return "chip %s is manual; use off, or chip %s reset" % (output.name, output.name)
 
 
-def check_heap_for_start() -> None:
-    """Raise MemoryError now, unless a chip can be started later in the same command.
+def check_heap_for_start(chips: int = 1) -> None:
+    """Raise MemoryError now, unless so many chips can be started later in the same command.
 
     Starting a chip makes its driver and its PWMs, so it allocates in the second phase. This
     takes more than any start needs, in pieces that a fragmented heap can give, and lets go of
     them at once.
     """
-    for piece in [[None] * 64 for _ in range(8)]:
+    for piece in [[None] * 64 for _ in range(6 + 2 * chips)]:
         piece.clear()  # unlike garbage, this cannot be kept alive by a stale pointer on the stack
 
 

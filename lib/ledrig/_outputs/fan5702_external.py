@@ -50,7 +50,6 @@ class _Driver(Driver):
 class ExternalPwmOutput(FAN5702Output):
     driver_class = _Driver
     driver: _Driver
-    _pausing = False
 
     def __init__(
         self,
@@ -71,16 +70,10 @@ class ExternalPwmOutput(FAN5702Output):
             problem += ", and hold the display's PWM high while the chip starts"
         return problem
 
-    def pause(self) -> bool:
-        """Keep the PWM bit, as the next start may come while the display's pulses are short."""
-        self._pausing = True
-        try:
-            return self.stop()
-        finally:
-            self._pausing = False
-
-    def _stop(self) -> None:
-        if self._pausing:
-            super()._stop()
-        elif self._driver_hz != -1:
-            self.driver.release()
+    def release(self) -> None:
+        """`stop` keeps the PWM bit, as the next start may come while the pulses are short."""
+        if self._driver_hz != -1 and self.state != FAILED:
+            try:  # noqa: SIM105 - MicroPython has no contextlib
+                self.driver.release()
+            except OSError:  # the chip is dark, and silent if it has lost the bit already
+                pass

@@ -140,7 +140,7 @@ class _FAN5702Manual(Manual):
         if key != "duty":
             return _OFF if text == "off" else _parse_code(key, text, 63, ", or off")
         if not (output.pulsed and output.pwm_hz) or output.note:
-            raise ValueError("duty needs a PWM on EN; give the chip en and pwm_hz")
+            raise ValueError("duty needs the MCU's PWM on EN; give the chip en and pwm_hz")
         duty = _parse_duty(key, text, ratio(15 * output.pwm_hz, 1_000_000)) >> 4  # a 15 µs pulse
         if duty == ONE >> 4:
             return _FULL_DUTY

@@ -148,6 +148,9 @@ class Output:
     def verify(self) -> None:
         """Make sure, without a flicker, that the chip has what it was told, or raise OSError."""
 
+    def release(self) -> None:
+        """After `stop`, give up what is still kept for an easy start. A long sleep is coming."""
+
     def _darken_pins(self) -> None:
         """Darken a chip that did not start, as far as its pins can."""
 
@@ -325,10 +328,6 @@ class Output:
                 event = "failed"
         self._change(event)  # only now, so that a chip whose stop Ctrl-C cut short stays SWITCHING
         return answered
-
-    # This is a `stop` that a start will follow with no help from the user. A chip that could not
-    # then be started replaces it with one that keeps what the start needs.
-    pause = stop
 
     def set_idle(self) -> None:
         """Report a stopped chip as idle, and let an effect start it."""

@@ -68,7 +68,7 @@ def _switch_several(
     chips = [chip for chip in installation.chips if chip in named or "all" in words]
     reply: Reply = OrderedDict([("chips", OrderedDict())])
     problems = []
-    check_heap_for_start()
+    check_heap_for_start(len(chips))
     for chip in chips:
         try:
             _switch(installation, installation.outputs[chip.name], action)
@@ -91,7 +91,7 @@ def _switch(installation: "Installation", output: "Output", action: str) -> None
         _sleep(installation, output)
     elif action == "reset" or output.state != RUNNING:
         if output.state == RUNNING:
-            output.pause()
+            output.stop()
             installation.budget.settle()  # a stop that got no answer has changed the shares
         output.set_asleep(False)
         output.start(TO_RESET if action == "reset" else ON_REQUEST)
@@ -111,13 +111,14 @@ def _sleep(installation: "Installation", output: "Output") -> None:
             output.start(TO_DARKEN)
             installation.budget.settle()
             raise refusal(output.problem() or "chip %s missed that; try again" % output.name)
+    output.release()
     output.set_asleep(True)
 
 
 def _frequency(chip: "ChipRecord", output: "Output", text: str) -> int:
     if not output.pwm_hz:
         raise ValueError(
-            "chip %s has no PWM; only a pwm_hz in the board file gives one" % chip.name
+            "chip %s has no PWM from the MCU; a frequency in the board file gives one" % chip.name
         )
     low, high = PWM_HZ[chip.type]
     if text.strip("0123456789"):

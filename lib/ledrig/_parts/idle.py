@@ -128,7 +128,7 @@ class _Chip:
         output.prepare(TO_DARKEN)
         if output.state != RUNNING:
             return
-        if output.pause():
+        if output.stop():
             output.set_idle()
         else:  # it may still be running, so it has either to answer again or to be reported
             output.start(TO_CHECK)

@@ -53,6 +53,8 @@ def _may_be_dimming(output: "Output") -> bool:
 def shut_down_and_hold(installation: "Installation") -> None:
     """An rp2 needs no hold, as its pins keep their levels until the reset that ends the sleep."""
     installation.shut_down()
+    for output in installation.outputs.values():
+        output.release()
     if sys.platform == "esp32":
         from esp32 import gpio_deep_sleep_hold  # noqa: PLC0415
 
@@ -84,7 +86,7 @@ async def run(
             else:
                 try:  # noqa: SIM105 - MicroPython has no contextlib
                     await wait_for_ms(called.wait(), wait_ms)
-                except TimeoutError:
+                except TimeoutError:  # noqa: UP041 - MicroPython has no built-in one
                     pass
     finally:
         lock.on_release = before

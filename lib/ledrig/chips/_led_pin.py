@@ -9,11 +9,7 @@ from time import sleep_us
 from machine import PWM, Pin, mem32
 
 from .._mcu import mcu
-from ._pwm import PwmPin
-
-# Before MicroPython 1.26, the ESP32's PWM has no `invert`, cannot stay high for a whole period,
-# and starts at half duty or more whatever duty is requested.
-_EARLY_ESP32 = sys.platform != "rp2" and sys.implementation.version[:2] < (1, 26)
+from ._pwm import EARLY_ESP32, PwmPin
 
 
 class LedPin(PwmPin):
@@ -37,12 +33,12 @@ class LedPin(PwmPin):
             self._close(self._pwm)
 
     def _open(self, hz: int) -> PWM:
-        if not _EARLY_ESP32:
+        if not EARLY_ESP32:
             return PWM(self.pin, freq=hz, duty_u16=0, invert=self._active_low)
         pwm = None
         try:
             self._hold(True)
-            pwm = super()._open(hz)
+            pwm = PWM(self.pin, freq=hz, duty_u16=0)
             if self._active_low:
                 _invert(self._gpio)
             sleep_us(self.latch_us)
@@ -69,14 +65,6 @@ class LedPin(PwmPin):
             self.pin.init(Pin.OUT, value=self._active_low)
         finally:
             self._hold(False)
-
-    def _hold(self, held: bool) -> None:
-        """Set or release an early ESP32's pad hold, which freezes the level on the pin.
-
-        While the pad is held, no signal that is routed to the pin reaches the LED.
-        """
-        if _EARLY_ESP32:
-            self.pin.init(hold=held)  # type: ignore[call-arg]  # the stubs lack it
 
 
 def _invert(gpio: int) -> None:

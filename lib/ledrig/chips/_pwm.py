@@ -1,7 +1,7 @@
 """A PWM pin that starts low, ends low, and knows when a new duty has taken effect."""
 
 import sys
-from time import ticks_add, ticks_us
+from time import sleep_us, ticks_add, ticks_us
 
 from machine import PWM, Pin
 from micropython import const
@@ -16,6 +16,9 @@ if TYPE_CHECKING:
 # The time for a new duty to take effect, in µs, multiplied by the frequency. That should be one
 # period, but the esp32 port's source warns that it may be two. Both have a margin of 1 %.
 _LATCH_US_HZ = 1_010_000 if sys.platform == "rp2" else 2_020_000
+# Before MicroPython 1.26, the ESP32's PWM has no `invert`, cannot stay high for a whole period,
+# and starts at half duty or more whatever duty is requested.
+EARLY_ESP32 = sys.platform != "rp2" and sys.implementation.version[:2] < (1, 26)
 
 
 def duty_grain(hz: int) -> int:
@@ -72,7 +75,7 @@ class PwmPin:
     def freq(self, hz: int) -> None:
         """Change the frequency. The caller must first set the duty to 0 and call `settle`."""
         self.grain = duty_grain(hz)
-        if sys.platform != "rp2" and sys.implementation.version[:2] >= (1, 26):
+        if sys.platform != "rp2" and not EARLY_ESP32:
             # On an ESP32 from 1.26, `PWM.freq` never frees a timer that two pins have shared.
             # Closing the PWM and opening it again avoids that leak.
             self._pwm.deinit()
@@ -95,4 +98,19 @@ class PwmPin:
         self.pin.init(Pin.OUT, value=0)
 
     def _open(self, hz: int) -> PWM:
-        return PWM(self.pin, freq=hz, duty_u16=0)  # an ESP32's default is half duty
+        try:
+            self._hold(True)
+            pwm = PWM(self.pin, freq=hz, duty_u16=0)  # an ESP32's default is half duty
+            sleep_us(self.latch_us * EARLY_ESP32)
+        finally:
+            self._hold(False)
+        return pwm
+
+    def _hold(self, held: bool) -> None:
+        """Set or release an early ESP32's pad hold, which freezes the level on the pin.
+
+        While the pad is held, no signal that is routed to the pin gets out, such as the first
+        period of a new PWM.
+        """
+        if EARLY_ESP32:
+            self.pin.init(hold=held)  # type: ignore[call-arg]  # the stubs lack it

@@ -119,7 +119,7 @@ def dark_currents(data: bytes, wiring: Board) -> dict[str, DarkCurrent]:
     installation.start()
     running = settled_ua()
     for output in installation.outputs.values():
-        output.pause()
+        output.stop()
     return {name: DarkCurrent(running[name], ua) for name, ua in settled_ua().items()}
 
 
