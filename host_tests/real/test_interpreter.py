@@ -69,7 +69,7 @@ def test_every_light_takes_the_right_current(make_lab, name, version):
 
 @needs_micropython
 @pytest.mark.parametrize("seed", range(ROUNDS))
-@pytest.mark.parametrize("name", ["plain", "budgets", "shared"])
+@pytest.mark.parametrize("name", ["plain", "budgets", "shared", "idle"])
 def test_random_commands(make_lab, name, seed):
     lab = make_lab(BOARDS[name], kind=RealDevice)
     play(lab, BOARDS[name], seed, 50)

@@ -46,7 +46,7 @@ def check_heap_for_start(chips: int = 1) -> None:
     takes more than any start needs, in pieces that a fragmented heap can give, and lets go of
     them at once.
     """
-    for piece in [[None] * 64 for _ in range(6 + 2 * chips)]:
+    for piece in [[None] * 64 for _ in range(4 + 4 * chips)]:
         piece.clear()  # unlike garbage, this cannot be kept alive by a stale pointer on the stack
 
 

@@ -175,9 +175,10 @@ def _gap_ms(layer: "Layer", now: "Ticks") -> int:
 
 def _dark_glides_ms(effect: "Effect") -> int:
     """The time from the start of the dark glide that an effect is on to its next lit one."""
-    steps, ms = effect.steps, effect.ms
-    for at in range(effect.index + 1, effect.index + 1 + len(steps)):
-        if steps[(at + 1) % len(steps)].shade.level:
-            return ms
+    steps, ms, at = effect.steps, effect.ms, effect.index + 1
+    while not steps[(at + 1) % len(steps)].shade.level:
+        if at > effect.index + len(steps):
+            return NEVER
         ms = min(ms + steps[at % len(steps)].ms, _LONGEST_GAP_MS)
-    return NEVER
+        at += 1
+    return ms

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
+from .battery import beacon, dark_board, waking
 from .boards import MOST_LIGHTS, PICO_LIGHTS, Budget
 from .figures import Figure
 from .heap import driver_heap, firmware_heap, library_heap, peer_heap
@@ -27,6 +28,7 @@ PARTS = {
     "ticks": Part((rig_ticks,), (rising_ticks, frame_ticks, partial(peer_steps, name="picozero"))),
     "scaling": Part(tuple(partial(rig_ticks, lights=count) for count in (24, MOST_LIGHTS))),
     "shell": Part((shell,), (repeated_lines, breathing)),
+    "battery": Part(once=(dark_board, beacon, waking)),
     "starts": Part((slow_starts,)),
     "scenes": Part(
         once=tuple(partial(scene_commands, lights=count) for count in (PICO_LIGHTS, MOST_LIGHTS))
