@@ -19,6 +19,7 @@ from ._kernel.budgets import NEVER
 from ._parts import (
     LOADERS,
     load_chip_actions,
+    load_chip_lists,
     load_colours,
     load_limits,
     load_scenes,
@@ -148,11 +149,19 @@ class Rig:
         The first three also take "all" or "a,b", and then return each state under "chips".
         """
         with self._lock:
+            name, values = str(name).lower(), () if value is None else (value,) + more
+            if name == "all" or "," in name:
+                return load_chip_lists()(self._installation, name, action, values)
             status = load_status()(self._installation)
+            chip = status.find_chip(name)
             if action is None:
-                return status.chip(status.find_chip(str(name)), True)
-            values = () if value is None else (value,) + more
-            return load_chip_actions()(self._installation, status, str(name), action, values)
+                return status.chip(chip, True)
+            reply: Reply = {"type": chip.type}
+            load_chip_actions()(self._installation, chip, action, values)
+            try:
+                return status.chip(chip, False)
+            except (OSError, MemoryError):  # it has been carried out, so must not look refused
+                return reply
 
     def scan(self) -> "Reply":
         with self._lock:

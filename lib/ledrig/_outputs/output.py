@@ -69,7 +69,7 @@ _TRANSITIONS = const((
     ("started", (SWITCHING,),                                RUNNING),
     ("failed",  (SWITCHING,),                                FAILED),
     ("stopped", (SWITCHING,),                                STOPPED),
-    ("idle",    (STOPPED,),                                  IDLE),
+    ("idled",   (SWITCHING,),                                IDLE),
     ("sleep",   (STOPPED, IDLE),                             ASLEEP),
     ("wake",    (ASLEEP,),                                   STOPPED),
 ))  # fmt: skip
@@ -302,11 +302,11 @@ class Output:
         self._change("started")
         self.update_reservation()
 
-    def stop(self) -> bool:
+    def stop(self, idle: bool = False) -> bool:
         """Switch the chip off and put its pins at rest. Returns False if it did not answer.
 
-        A chip that may still be lit ends up FAILED and not STOPPED, so that it is reported and the
-        periodic check goes on trying to darken it.
+        It ends up IDLE or STOPPED. But a chip that may still be lit ends up FAILED, so that it is
+        reported and the periodic check goes on trying to darken it.
         """
         if self.state in OFF:
             return True
@@ -322,16 +322,12 @@ class Output:
         if answered:
             self._know_dark()
         self.update_reservation()
-        event = "stopped"
+        event = "idled" if idle else "stopped"
         for channel in self.channels:
             if self._maybe_flowing_na[channel]:
                 event = "failed"
         self._change(event)  # only now, so that a chip whose stop Ctrl-C cut short stays SWITCHING
         return answered
-
-    def set_idle(self) -> None:
-        """Report a stopped chip as idle, and let an effect start it."""
-        self._change("idle")
 
     def set_asleep(self, asleep: bool) -> None:
         """Keep a stopped chip stopped whatever its lights are told, or let it be started again."""

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
     from typing import Protocol, TypeVar
 
-    from .._board.records import Board
+    from .._board.records import Board, ChipRecord
     from .._installation import Installation, Lock, Reply
     from .._lights import Changes, Light
     from .._values import Colour, Value
@@ -128,12 +128,17 @@ def load_status() -> "type[Status]":
 
 
 @optional
-def load_chip_actions() -> (
-    "Callable[[Installation, Status, str, object, Sequence[object]], Reply]"
-):
+def load_chip_actions() -> "Callable[[Installation, ChipRecord, object, Sequence[object]], None]":
     from .chip_actions import act
 
     return act
+
+
+@optional
+def load_chip_lists() -> "Callable[[Installation, str, object, Sequence[object]], Reply]":
+    from .chip_lists import act_on_several
+
+    return act_on_several
 
 
 def make_idler(installation: "Installation", idle_ms: int) -> "Idler":

@@ -126,11 +126,8 @@ class _Chip:
     def _shut_down(self) -> None:
         output = self._output
         output.prepare(TO_DARKEN)
-        if output.state != RUNNING:
-            return
-        if output.stop():
-            output.set_idle()
-        else:  # it may still be running, so it has either to answer again or to be reported
+        # A chip that has missed the stop may still be running. It has to answer, or be reported.
+        if output.state == RUNNING and not output.stop(idle=True):
             output.start(TO_CHECK)
 
     def _on_glide(self, light: "Light") -> None:
