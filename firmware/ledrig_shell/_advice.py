@@ -10,7 +10,7 @@ for `describe()`. Neither touches a bus or a pin.
 
 from micropython import const
 
-from ledrig._values import parse_change, parse_time
+from ledrig._values import parse_level, parse_time
 from ledrig._values.colours import parse_value
 
 from ._commands import COUNT, MORE, find, kinds_of, names
@@ -100,7 +100,7 @@ def _is_of_kind(kind: str, word: str, lights: str, rig: "Rig", shortest_ms: int)
         colour, _, _ = parse_value(word)
         return not colour or _take_a_colour(lights, rig)
     if kind == "LEVEL":
-        return bool(parse_change(word))
+        return parse_level(word[word[0] in "+-" :]) >= 0
     if kind.startswith("LIGHT"):
         return len(list(rig[word])) == 1 or kind == "LIGHTS"
     return parse_time(word) >= (0 if kind == "TIME" else shortest_ms)

@@ -6,66 +6,76 @@ from micropython import const
 
 from ._commands import COMMANDS, find, usage
 
-# For each command, the arguments of its example and what it does.
-_PROSE = {
-    "set": ("lcd 50", "set at once"),
-    "on": ("lcd", "return to the last non-zero value"),
-    "off": ("all", "go dark"),
-    "toggle": ("lcd 500", "off if any is lit, and else on"),
-    "dim": ("lcd -10", "change the level alone: 50, +10, -10"),
-    "get": ("lcd", "show level, colour, mA and effect"),
-    "fade": ("lcd 4.2mA 2s", "glide to a value"),
-    "blink": ("status red 100 400 x3", "go on and off"),
-    "flash": ("status red 100 x2", "blink once, then go on as before"),
-    "breathe": ("status blue@40 3s", "rise and fall"),
-    "pattern": ("lcd 10 1s 80 2s", "glide from value to value"),
-    "ramp": ("lcd 100 2s", "fade by the chip's own engine"),
-    "stop": ("lcd", "end the effect and hold the value"),
-    "save": ("night", "store all lights; boot is recalled at power-up"),
-    "recall": ("night 2s", "restore a scene"),
-    "scenes": ("", "list the scenes"),
-    "forget": ("night", "delete a scene"),
-    "chip": ("boost pwm_hz 400", "show a chip, or sleep, wake or reset it, or set KEY N"),
-    "scan": ("", "list what answers on each I2C bus"),
-    "info": ("", "show version, chip health and free heap"),
-    "help": ("fade", "show how to use a command"),
-    "exit": ("", "go to the Python REPL"),
-}
+# A line for each command, with its example and what it does. A table of tuples would take twice
+# the heap of this one string.
+_PROSE = const("""
+set lcd 50 | set at once
+on lcd | return to the last non-zero value
+off all | go dark
+toggle lcd 500 | off if any is lit, and else on
+dim lcd -10 | change the level alone: 50, +10, -10
+get lcd | show level, colour, mA and effect
+fade lcd 4.2mA 2s | glide to a value
+blink status red 100 400 x3 | go on and off
+flash status red 100 x2 | blink once, then go on as before
+breathe status blue@40 3s | rise and fall
+pattern lcd 10 1s 80 2s | glide from value to value
+ramp lcd 100 2s | fade by the chip's own engine
+stop lcd | end the effect and hold the value
+save night | store all lights; boot is recalled at power-up
+recall night 2s | restore a scene
+scenes | list the scenes
+forget night | delete a scene
+chip boost pwm_hz 400 | show a chip, or sleep, wake or reset it, or set KEY N
+scan | list what answers on each I2C bus
+info | show version, chip health and free heap
+help fade | show how to use a command
+exit | go to the Python REPL
+""")
 # The overview's headings, by the first command under each.
 _HEADINGS = {"set": "Lights", "fade": "Effects", "save": "Scenes", "chip": "Board"}
 # Under these headings the commands share one line, so that the overview fits 24 rows.
 _ONE_LINE = const(("Scenes", "Board"))
-_VALUES = const((
-    ("level", "50, 0.25 or 50%: from 0 to 100, as the eye sees it"),
-    ("current", "4.2mA or 300uA: the average of each LED"),
-    ("colour", "orange or any CSS name, #ff8000, 255,128,0, hsv(30,100,100), 2700K"),
-    ("both", "orange@30 or red@2mA; a colour alone keeps the level"),
-    ("time", "250 or 250ms, 1.5s, 20min, 1h; ON, OFF and PERIOD are times"),
-    ("lights", "lcd, or lcd,torch, or a group, or all; get lists the lights"),
-    ("count", "x3 plays an effect three times"),
-    ("comment", "from a # between spaces to the end of the line"),
-))  # fmt: skip
+_VALUES = const("""
+level | 50, 0.25 or 50%: from 0 to 100, as the eye sees it
+current | 4.2mA or 300uA: the average of each LED
+colour | orange or any CSS name, #ff8000, 255,128,0, hsv(30,100,100), 2700K
+both | orange@30 or red@2mA; a colour alone keeps the level
+time | 250 or 250ms, 1.5s, 20min, 1h; ON, OFF and PERIOD are times
+lights | lcd, or lcd,torch, or a group, or all; get lists the lights
+count | x3 plays an effect three times
+comment | from a # between spaces to the end of the line
+""")
 
 
 def explain(topic: "str | None", typed: bool) -> "dict[str, str] | tuple[str, ...]":
     if topic is None:
         return _overview() if typed else _summaries()
     if topic == "values":
-        return OrderedDict(_VALUES)
+        return OrderedDict([_cells(line) for line in _VALUES.strip().split("\n")])
     command = find(topic, "values")
-    arguments, does = _PROSE[topic]
-    example = (topic + " " + arguments).strip()
+    example, does = _prose(topic)
     lines = OrderedDict([("usage", usage(command)), ("does", does), ("example", example)])
     if topic == "chip":
         lines["several"] = "chip all sleep, chip a,b wake"
     return lines
 
 
+def _cells(line: str) -> "tuple[str, str]":
+    first, _, second = line.partition(" | ")
+    return first, second
+
+
+def _prose(name: str) -> "tuple[str, str]":
+    start = _PROSE.index("\n%s " % name) + 1
+    return _cells(_PROSE[start : _PROSE.index("\n", start)])
+
+
 def _summaries() -> "dict[str, str]":
     summaries = OrderedDict()
     for command in COMMANDS:
         arguments = usage(command)[len(command.name) + 1 :]
-        _, does = _PROSE[command.name]
+        _, does = _prose(command.name)
         summaries[command.name] = arguments + " - " * bool(arguments) + does
     return summaries
 
@@ -78,7 +88,7 @@ def _overview() -> "tuple[str, ...]":
             heading = _HEADINGS[command.name]
             lines.append(heading)
         if heading not in _ONE_LINE:
-            _, does = _PROSE[command.name]
+            _, does = _prose(command.name)
             lines.append("  %-38s%s" % (usage(command), does))
         elif first:
             lines.append("  " + usage(command))

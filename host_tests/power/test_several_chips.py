@@ -36,10 +36,10 @@ def test_the_typed_reply_has_a_line_for_each(lab):
     ("command", "error"),
     [
         ("chip rgb,pannel sleep", "unknown chip 'pannel'; did you mean panel?"),
-        ("chip all slep", "several chips take only sleep, wake or reset"),
-        ("chip all sleep 5", "several chips take only sleep, wake or reset"),
-        ("chip all pwm_hz 400", "several chips take only sleep, wake or reset"),
-        ("chip rgb,panel", "several chips take only sleep, wake or reset"),
+        ("chip all slep", "did you mean sleep?"),
+        ("chip all sleep 5", "only sleep, wake and reset take several chips"),
+        ("chip all pwm_hz 400", "only sleep, wake and reset take several chips"),
+        ("chip rgb,panel", "only sleep, wake and reset take several chips"),
     ],
 )
 def test_a_bad_line_changes_no_chip(lab, command, error):

@@ -22,7 +22,6 @@ from ._values import (
     milliamps,
     not_an_amount,
     parse_amount,
-    parse_change,
     parse_time,
     percent,
     quote,
@@ -90,8 +89,7 @@ class Lights:
     def dim(self, level: "float | str") -> "str | None":
         """Change the level alone: to 50, or by "+10" or -10. An effect goes on in phase."""
         with self._lock:
-            size, sign = parse_change(level)
-            return self._apply(load_dim()(self._lights, size, sign), ())
+            return self._apply(load_dim()(self._lights, level), ())
 
     def stop(self) -> "str | None":
         """End the effect and hold the value. Under a flash, that is the value beneath it."""

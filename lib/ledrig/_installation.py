@@ -159,11 +159,11 @@ class Installation:
 
     def due_ms(self) -> int:
         """How long until a light or a periodic check needs a tick. See `Clock.due_ms`."""
-        due_ms, outputs = self.clock.due_ms(), self._in_turn
+        due_ms, outputs = self.clock.due_ms(0), self._in_turn
         if due_ms > TICK_MS:
             for count in range(1, len(outputs) + 1):
                 if outputs[(self._turn + count) % len(outputs)].needs_check():
-                    return min(due_ms, self.clock.check_due_ms(count))
+                    return self.clock.due_ms(count)
         return due_ms
 
     def tune(self, output: "Output", pwm_hz: "int | None") -> None:

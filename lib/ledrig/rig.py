@@ -18,10 +18,9 @@ from ._installation import Installation
 from ._kernel.budgets import NEVER
 from ._parts import (
     LOADERS,
+    check_limits,
     load_chip_actions,
-    load_chip_lists,
     load_colours,
-    load_limits,
     load_scenes,
     load_sleep,
     load_status,
@@ -46,7 +45,7 @@ class Rig:
             board, checked = _board.load(path)
             self._installation = Installation(board, i2c)
             if not checked:
-                load_limits()(self._installation, board)
+                check_limits(self._installation, board)
         except ValueError as error:
             raise ValueError("%s: %s" % (path, error)) from None
         self._folder = path[: path.rfind("/") + 1]
@@ -149,19 +148,11 @@ class Rig:
         The first three also take "all" or "a,b", and then return each state under "chips".
         """
         with self._lock:
-            name, values = str(name).lower(), () if value is None else (value,) + more
-            if name == "all" or "," in name:
-                return load_chip_lists()(self._installation, name, action, values)
             status = load_status()(self._installation)
-            chip = status.find_chip(name)
             if action is None:
-                return status.chip(chip, True)
-            reply: Reply = {"type": chip.type}
-            load_chip_actions()(self._installation, chip, action, values)
-            try:
-                return status.chip(chip, False)
-            except (OSError, MemoryError):  # it has been carried out, so must not look refused
-                return reply
+                return status.chip(status.find_chip(str(name)), True)
+            values = () if value is None else (value,) + more
+            return load_chip_actions()(self._installation, status, str(name), action, values)
 
     def scan(self) -> "Reply":
         with self._lock:

@@ -38,7 +38,7 @@ _CLOCK_CHECKED_AT = const(2)  # the ticks_ms at which the last periodic check wa
 _CLOCK_CHECK_MS = const(3)  # the time between two checks, or 0 for none
 _CLOCK_TICKS_MASK = const(4)
 _CLOCK_GLIDED_AT = const(5)  # the ticks_ms at which the listed lights were last worked out
-_CLOCK_STEADY_MS = const(6)  # how long all of them stay as they were then
+_CLOCK_STEADY_MS = const(6)  # how long all of them stay as they were then: 0 if one is changing
 _CLOCK_WORDS = const(7)
 
 _LIGHT_NEXT = const(0)  # at the index of _CLOCK_FIRST_LIGHT, so that the clock can head the list
@@ -170,7 +170,7 @@ class Clock:
         self._calls = budget.calls
         self._check: Callable[[int], object] = int
         row[_CLOCK_CHANGED_WORD] = budget.changed_word
-        row[_CLOCK_TICKS_MASK] = 0x3FFFFFFF
+        row[_CLOCK_TICKS_MASK] = row[_CLOCK_STEADY_MS] = 0x3FFFFFFF
 
     def add_light(
         self,
@@ -210,22 +210,23 @@ class Clock:
         """Work out the lights that have just been aimed."""
         _glide(self._row, self._board, self._calls, now)
 
-    def due_ms(self) -> int:
-        """How long until a light or a budget needs a tick. It is NEVER, or may be below 0."""
-        row = self._row
-        glided_at, steady_ms = row[_CLOCK_GLIDED_AT], row[_CLOCK_STEADY_MS]
-        if self._board[row[_CLOCK_CHANGED_WORD]] or (row[_CLOCK_FIRST_LIGHT] and not steady_ms):
-            # These ticks fall on multiples of TICK_MS, so a late one does not delay the rest.
-            steady_ms = TICK_MS - glided_at % TICK_MS
-        elif not row[_CLOCK_FIRST_LIGHT]:
-            return NEVER
-        return steady_ms - elapsed_ms(ticks_ms(), glided_at)
+    def due_ms(self, checks: int) -> int:
+        """How long until a light or a budget needs a tick. It is NEVER, or may be below 0.
 
-    def check_due_ms(self, count: int) -> int:
-        """The same for the end of so many more periods of `call_every`."""
-        row = self._row
-        ms = count * row[_CLOCK_CHECK_MS]
-        return ms - elapsed_ms(ticks_ms(), row[_CLOCK_CHECKED_AT]) if ms else NEVER
+        Unless `checks` is 0, a tick is also needed after so many more periods of `call_every`.
+        """
+        row, due_ms = self._row, NEVER
+        if self._board[row[_CLOCK_CHANGED_WORD]] or not row[_CLOCK_STEADY_MS]:
+            # These ticks fall on multiples of TICK_MS, so a late one does not delay the rest.
+            due_ms = TICK_MS - row[_CLOCK_GLIDED_AT] % TICK_MS
+        elif row[_CLOCK_FIRST_LIGHT]:
+            due_ms = row[_CLOCK_STEADY_MS]
+        if due_ms != NEVER:
+            due_ms -= elapsed_ms(ticks_ms(), row[_CLOCK_GLIDED_AT])
+        if not (checks and row[_CLOCK_CHECK_MS]):
+            return due_ms
+        check_ms = checks * row[_CLOCK_CHECK_MS] - elapsed_ms(ticks_ms(), row[_CLOCK_CHECKED_AT])
+        return min(due_ms, check_ms)
 
     @micropython.viper
     def tick(self) -> bool:

@@ -27,10 +27,8 @@ if TYPE_CHECKING:
 _FULL_DUTY = const(0xFFFF)
 _LONGEST_WALK_US = const(8505)  # group A goes through every code on its way from 63 to 0
 _LONGEST_GAP_MS = const(60_000)
-_REGISTERS = const((
-    ("general", 0x10), ("config", 0x20), ("cha", 0xA0),
-    ("ch3", 0x30), ("ch4", 0x40), ("ch5", 0x50), ("ch6", 0x60),
-))  # fmt: skip
+_REGISTERS = const("general config cha ch3 ch4 ch5 ch6")
+_ADDRESSES = const(b"\x10\x20\xa0\x30\x40\x50\x60")
 # Table 1: each code's part of full scale, in thousandths of a percent.
 _TABLE = const((
     125, 188, 249, 312, 374, 438, 499, 560, 622, 692, 750, 810, 875, 938, 1004, 1124,
@@ -213,7 +211,9 @@ class FAN5702Output(Output):
         super().announce(channels, goal_na, dark)
 
     def registers(self) -> "list[tuple[str, str]]":
-        return [(name, "0x%02x" % self.driver.read(at)) for name, at in _REGISTERS]
+        return list(
+            zip(_REGISTERS.split(), ["0x%02x" % self.driver.read(at) for at in _ADDRESSES])
+        )
 
     def verify(self) -> None:
         self.driver.verify()

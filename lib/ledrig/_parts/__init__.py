@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Sequence
     from typing import Protocol, TypeVar
 
-    from .._board.records import Board, ChipRecord
+    from .._board.records import Board
     from .._installation import Installation, Lock, Reply
     from .._lights import Changes, Light
     from .._values import Colour, Value
@@ -79,7 +79,7 @@ def load_colours() -> "_Colours":
 
 
 @optional
-def load_dim() -> "Callable[[list[Light], int, int], Changes]":
+def load_dim() -> "Callable[[list[Light], object], Changes]":
     from .dim import dimmed
 
     return dimmed
@@ -90,13 +90,6 @@ def load_forecast() -> "_Forecast":
     from . import forecast
 
     return forecast
-
-
-@optional
-def load_limits() -> "Callable[[Installation, Board], None]":
-    from .limits import check_limits
-
-    return check_limits
 
 
 @optional
@@ -128,21 +121,24 @@ def load_status() -> "type[Status]":
 
 
 @optional
-def load_chip_actions() -> "Callable[[Installation, ChipRecord, object, Sequence[object]], None]":
+def load_chip_actions() -> (
+    "Callable[[Installation, Status, str, object, Sequence[object]], Reply]"
+):
     from .chip_actions import act
 
     return act
 
 
-@optional
-def load_chip_lists() -> "Callable[[Installation, str, object, Sequence[object]], Reply]":
-    from .chip_lists import act_on_several
+# These two are needed only while a board file loads, so `preload` leaves them out.
 
-    return act_on_several
+
+def check_limits(installation: "Installation", board: "Board") -> None:
+    from . import limits
+
+    limits.check_limits(installation, board)
 
 
 def make_idler(installation: "Installation", idle_ms: int) -> "Idler":
-    """This part loads with a board file that has `idle_ms`, so `preload` leaves it out."""
     from .idle import Idler
 
     return Idler(installation, idle_ms)

@@ -1,5 +1,7 @@
 """The actions of the command `chip`: sleep, wake, reset, pwm_hz and set."""
 
+from collections import OrderedDict
+
 from micropython import const
 
 from .._board.records import PWM_HZ
@@ -8,42 +10,77 @@ from .._mcu import check_pwm
 from .._outputs.manual import Manual, manual_for
 from .._outputs.output import ASLEEP, OFF, ON_REQUEST, RUNNING, TO_DARKEN, TO_LIGHT, TO_RESET
 from .._values import milliamps, quote, unknown
+from .dimmest import check_dimmest
 from .forecast import caps_to_reserve
-from .limits import check_dimmest
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
     from .._board.records import ChipRecord
-    from .._installation import Installation
+    from .._installation import Installation, Reply
     from .._lights import Changes
     from .._outputs.output import Output
+    from .status import Status
 
 _ACTIONS = {"sleep": 0, "wake": 0, "reset": 0, "pwm_hz": 1, "set": 2}  # and the words after each
 
 
 def act(
-    installation: "Installation", chip: "ChipRecord", action: object, values: "Sequence[object]"
-) -> None:
-    output = installation.outputs[chip.name]
+    installation: "Installation",
+    status: "Status",
+    names: str,
+    action: object,
+    values: "Sequence[object]",
+) -> "Reply":
     action, words = str(action).lower(), [str(value).lower() for value in values]
     if action not in _ACTIONS:
         raise ValueError(unknown("action", action, sorted(_ACTIONS)))
+    if ("," in names or names.lower() == "all") and not (words or _ACTIONS[action]):
+        return _switch_several(installation, status, names.lower(), action)
+    chip = status.find_chip(names)
+    output = installation.outputs[chip.name]
     if len(words) != _ACTIONS[action]:
         if action == "set":
             raise ValueError("set takes a key and a value; the keys are " + _keys(output))
         raise ValueError("pwm_hz takes a frequency, and the other actions take nothing")
+    reply: Reply = {"type": chip.type}
     if action == "set":
         _set_control(installation, chip, words[0], words[1])
     elif action == "pwm_hz":
         _retune(installation, output, _frequency(chip, output, words[0]))
+        _settle(installation, output)
     else:
         check_heap_for_start()
         _switch(installation, output, action)
-    installation.budget.settle()
-    if output.state not in (RUNNING, ASLEEP):
-        raise refusal(output.problem())
+    try:
+        return status.chip(chip, False)
+    except (OSError, MemoryError):  # it has been carried out, so it must not look refused
+        return reply
+
+
+def _switch_several(
+    installation: "Installation", status: "Status", names: str, action: str
+) -> "Reply":
+    """A chip that does not answer gets a note, and does not keep the others from sleeping."""
+    words = [word.strip() for word in names.split(",")]
+    named = [status.find_chip(word) for word in words if word != "all"]
+    chips = [chip for chip in installation.chips if chip in named or "all" in words]
+    reply: Reply = OrderedDict([("chips", OrderedDict())])
+    problems = []
+    check_heap_for_start(len(chips))
+    for chip in chips:
+        try:
+            _switch(installation, installation.outputs[chip.name], action)
+        except OSError as error:
+            problems.append(error.args[-1])
+    try:
+        if problems:
+            reply["note"] = "; ".join(problems)
+        reply["chips"] = OrderedDict([(chip.name, status.chip(chip, False)) for chip in chips])
+    except (OSError, MemoryError):  # as in `act`
+        pass
+    return reply
 
 
 def _switch(installation: "Installation", output: "Output", action: str) -> None:
@@ -58,6 +95,13 @@ def _switch(installation: "Installation", output: "Output", action: str) -> None
             installation.budget.settle()  # a stop that got no answer has changed the shares
         output.set_asleep(False)
         output.start(TO_RESET if action == "reset" else ON_REQUEST)
+    _settle(installation, output)
+
+
+def _settle(installation: "Installation", output: "Output") -> None:
+    installation.budget.settle()
+    if output.state not in (RUNNING, ASLEEP):
+        raise refusal(output.problem())
 
 
 def _sleep(installation: "Installation", output: "Output") -> None:

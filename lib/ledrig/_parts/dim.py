@@ -5,7 +5,7 @@ from time import ticks_ms
 from micropython import const
 
 from .._lights import Layer, fade, shared
-from .._values import ONE, Shade, Step
+from .._values import ONE, Shade, Step, as_text, parse_level, quote
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -15,8 +15,15 @@ if TYPE_CHECKING:
 _ONE_PERCENT = const(((1 << 20) + 50) // 100)
 
 
-def dimmed(lights: "list[Light]", level: int, sign: int) -> "Changes":
-    """Put each light's brightest step at `level` or, with a `sign`, that much higher or lower."""
+def dimmed(lights: "list[Light]", value: object) -> "Changes":
+    """Put each light's brightest step at a level or, after + or -, that much higher or lower."""
+    text = as_text(value)
+    sign = text.startswith("+") - text.startswith("-")
+    level = parse_level(text[1:] if sign else text)
+    if level < 0:
+        raise ValueError(
+            "%s is not a level from 0 to 100, or a change like +10 or -10" % quote(text)
+        )
     if sign:  # a knob on a group does not light the members that were switched off
         lights = [light for light in lights if light.base().is_on()] or lights
     lists: list[list[Step]] = []

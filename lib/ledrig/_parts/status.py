@@ -66,8 +66,10 @@ class Status:
 
     def find_chip(self, name: str) -> "ChipRecord":
         for chip in self._installation.chips:
-            if chip.name == name:
+            if chip.name == name.lower():
                 return chip
+        if "," in name or name.lower() == "all":
+            raise KeyError("only sleep, wake and reset take several chips; name one, or use info")
         raise KeyError(unknown("chip", name, self._installation.outputs))
 
     def chip(self, chip: "ChipRecord", with_lights: bool) -> "Reply":

@@ -103,18 +103,6 @@ def parse_level(text: str) -> int:
     return (hundredfold + 50) // 100 or int(hundredfold > 0)
 
 
-def parse_change(value: object) -> "tuple[int, int]":
-    """Read dim's argument. Returns a level and a sign, which is 0 unless it starts with + or -."""
-    text = as_text(value)
-    sign = text.startswith("+") - text.startswith("-")
-    level = parse_level(text[1:] if sign else text)
-    if level < 0:
-        raise ValueError(
-            "%s is not a level from 0 to 100, or a change like +10 or -10" % quote(text)
-        )
-    return level, sign
-
-
 def parse_time(value: object) -> int:
     if type(value) is int and 0 <= value <= _DAY_MS:
         return value  # going through its text would take a millisecond
