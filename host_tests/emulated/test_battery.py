@@ -109,3 +109,14 @@ def test_deinit_with_a_hold_is_undone_by_the_next_command(bench):
     assert emulated.execute("print(rig.may_sleep(), rig.due_ms())").split() == ["True", "None"]
     assert emulated.execute("rig['all'].on(); print(rig.may_sleep())").strip() == "False"
     assert_all_lights_at(emulated, 50)
+
+
+@pytest.mark.only_on("esp32c3")
+def test_a_c3_would_let_every_pin_float_in_a_light_sleep_but_those_of_the_chips(bench):
+    """By ESP-IDF's io_mux_reg.h, SLP_SEL is bit 1 of each pad's register."""
+    floating = "print(*[n for n in range(11) if machine.mem32[0x60009004 + 4 * n] & 2])"
+    c3 = bench.without_main()
+    assert len(c3.execute(f"import machine; {floating}").split()) == 11
+    c3.execute("from ledrig.rig import Rig; rig = Rig.load(); rig['all'].set(50)")
+    driven = {gpio for chip in c3.wiring["chips"].values() for gpio in chip["pins"].values()}
+    assert set(map(int, c3.execute(floating).split())) == set(range(11)) - driven
