@@ -49,16 +49,22 @@ def start(*, poll: "Hook | None" = None) -> "Rig | None":
             rig, problem = _boot()
         finally:
             gc.threshold(threshold)
-        run(rig, problem, poll=poll)
+        run(rig, problem, poll=poll, _shared=False)
     finally:
         kbd_intr(_CTRL_C)
     return rig
 
 
-def run(rig: "Rig | None", _problem: "str | None" = None, *, poll: "Hook | None" = None) -> None:
+def run(
+    rig: "Rig | None",
+    _problem: "str | None" = None,
+    *,
+    poll: "Hook | None" = None,
+    _shared: bool = True,
+) -> None:
     """Run the shell on a rig of your own, or go back to it from the REPL. See `start`."""
     try:
-        _import_shell()(rig, _problem, poll).run()
+        _import_shell()(rig, _problem, poll, _shared).run()
     except BaseException as error:
         # Nothing will tick the lights any more. The Shell object is garbage by now, which
         # gives `deinit` some memory even if the heap was full.

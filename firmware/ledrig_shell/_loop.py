@@ -61,8 +61,13 @@ def _load_completion() -> "Callable[[bytes, Rig | None], tuple[bytes, bytes]]":
 
 class Shell(IOBase):
     def __init__(
-        self, rig: "Rig | None", problem: "str | None", hook: "Hook | None" = None
+        self,
+        rig: "Rig | None",
+        problem: "str | None",
+        hook: "Hook | None" = None,
+        shared: bool = True,
     ) -> None:
+        """`shared` says that the program has the rig too, so its callbacks may give commands."""
         self._rig = rig
         self._problem = problem
         self._hook = hook
@@ -71,10 +76,12 @@ class Shell(IOBase):
         self._reply = Reply(self._write_reply)
         self._dispatcher = Dispatcher(rig, problem, self._reply, _load_help, _load_advice)
         self._byte = bytearray(1)
-        self._input, self._input_or_change, self._output = poll(), poll(), poll()
+        self._input, self._output = poll(), poll()
         self._input.register(sys.stdin, POLLIN)
-        self._input_or_change.register(sys.stdin, POLLIN)
-        self._input_or_change.register(self, POLLIN)
+        self._input_or_change = poll() if shared else None  # `ioctl` slows every wake-up
+        if self._input_or_change is not None:
+            self._input_or_change.register(sys.stdin, POLLIN)
+            self._input_or_change.register(self, POLLIN)
         self._output.register(sys.stdout, POLLOUT)
         self._due = ticks_ms()  # when the rig is next asked whether it needs a tick
         self._host_reads = True
@@ -121,7 +128,7 @@ class Shell(IOBase):
         """
         self._dropping = False
         wait_ms = self._tick()
-        if wait_ms > _BUSY_MS:
+        if wait_ms > _BUSY_MS and self._input_or_change is not None:
             self._input_or_change.ipoll(wait_ms)
             wait_ms = 0
         if self._read(wait_ms):
@@ -202,7 +209,7 @@ class Shell(IOBase):
         """
         for start in range(0, len(data), _PACKET):
             began = ticks_ms()
-            while not (self._dropping or self._has_room(min(self._tick(), _BUSY_MS))):
+            while not (self._dropping or self._has_room(self._tick())):
                 # A host that does not read is not waited for again until it does.
                 if not self._host_reads or ticks_diff(ticks_ms(), began) > _PATIENCE_MS:
                     self._host_reads, self._dropping = False, True
@@ -215,6 +222,7 @@ class Shell(IOBase):
             self._dropping = ticks_diff(ticks_ms(), began) > _STALL_MS
 
     def _has_room(self, wait_ms: int) -> bool:
+        wait_ms = wait_ms if wait_ms < _BUSY_MS else _BUSY_MS
         for _ in self._output.ipoll(wait_ms if self._host_reads else 0):
             self._host_reads = True
             return True

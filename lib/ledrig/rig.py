@@ -104,7 +104,7 @@ class Rig:
         due_ms = self._installation.due_ms()
         if self._idler is not None:
             due_ms = min(due_ms, self._idler.due_ms())
-        return None if due_ms == NEVER else max(0, due_ms)
+        return None if due_ms == NEVER else due_ms if due_ms > 0 else 0
 
     def may_sleep(self) -> bool:
         """Whether the MCU's clocks may stop now, with every light staying as it is."""

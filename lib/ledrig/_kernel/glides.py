@@ -226,7 +226,7 @@ class Clock:
         if not (checks and row[_CLOCK_CHECK_MS]):
             return due_ms
         check_ms = checks * row[_CLOCK_CHECK_MS] - elapsed_ms(ticks_ms(), row[_CLOCK_CHECKED_AT])
-        return min(due_ms, check_ms)
+        return due_ms if due_ms < check_ms else check_ms
 
     @micropython.viper
     def tick(self) -> bool:
