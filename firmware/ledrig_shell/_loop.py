@@ -101,7 +101,11 @@ class Shell(IOBase):
                 pass
 
     def ioctl(self, _request: int, events: int) -> int:
-        """`poll` calls this after any interrupt, so that a callback's command ends a long wait."""
+        """Report "ready" if a callback's command has made a tick due sooner than was planned.
+
+        Being an IOBase, the shell is a stream that `select.poll` can wait for, beside the input.
+        MicroPython calls this method whenever an interrupt wakes the CPU during that wait.
+        """
         if self._rig_due_ms() < ticks_diff(self._due, ticks_ms()):
             self._due = ticks_ms()
             return events

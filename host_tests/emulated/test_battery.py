@@ -71,7 +71,9 @@ def test_run_keeps_time_through_long_waits_and_can_be_cancelled(bench):
     history = watch(emulated, emulated.circuit.chips["rgb"], lambda: emulated.circuit.ma("status"))
     output = emulated.execute("""
 async def main():
-    task = asyncio.create_task(rig.run())
+    earlier, task = asyncio.create_task(rig.run()), asyncio.create_task(rig.run())
+    await asyncio.sleep_ms(10)
+    earlier.cancel()
     await asyncio.sleep_ms(300)
     ticks.clear()
     rig["status"].blink("red@100", 100, 400)

@@ -67,6 +67,19 @@ def test_a_change_of_level_or_colour_is_due_100_times_a_second(lab, effect):
     assert len(lab.ticks) == pytest.approx(100, abs=2)
 
 
+def test_a_tick_stays_due_after_an_exception_at_an_edge(lab, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    rig = at_rest(lab.load(), lab)
+    rig["status"].blink(50, 100)
+    lab.wait(100)
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(lab.device.load("ledrig._lights").Layer, "advance", interrupt)
+        rig.tick()
+    assert rig.due_ms() <= 10
+
+
 def test_a_program_that_only_asks_is_told_to_tick(lab):
     rig = lab.load()
     rig["torch"].fade(100, 200)

@@ -226,6 +226,52 @@ def test_a_chip_is_running_before_any_effect_needs_it(lab, commands, lit_at_ms):
     assert any(lab.ma("status"))
 
 
+@pytest.mark.parametrize("phase_ms", range(0, 64, 4))
+@pytest.mark.parametrize("light", ["torch", "lcd"])
+def test_a_stop_does_not_disturb_another_chips_flash(make_lab, light, phase_ms):
+    slow = {"chips__boost__pwm_hz": 100, "chips__panel__pwm_hz": 100}
+    lab = make_lab(board("esp32", idle_ms=200, refresh_ms=0, **slow))
+    lab.ok(f"set {light} 50", "blink status 50 30 970")
+    lab.wait(760 + phase_ms)
+    history = lab.watch("status")
+    lab.ok(f"off {light}")
+    lab.wait(600)
+    assert [end - start for start, end in spans(history, any)] == [pytest.approx(30, abs=2)]
+    assert lab.health() == ALL_IDLE
+
+
+@pytest.mark.parametrize("passed", range(0, 10, 3))
+@pytest.mark.parametrize("light", ["status", "power"])
+def test_one_lost_frame_in_a_start_costs_no_flash(make_lab, light, passed):
+    lab = make_lab(board(idle_ms=100, refresh_ms=0))
+    history = lab.watch(light)
+    lab.wait(200)
+    lab.bus.nack(passed)
+    lab.ok(f"blink {light} 50 30 970")
+    lab.wait(500)
+    lab.bus.nack(passed)
+    lab.wait(1000)
+    assert len(spans(history, any)) == 2
+
+
+def test_an_effect_goes_on_after_ctrl_c_in_a_stop(make_lab):
+    lab = make_lab(board("one_chip", idle_ms=100, refresh_ms=0), boot=False)
+    rig, history = lab.load(), lab.watch("status")
+    rig["status"].blink(50, 30, 970)
+    lab.wait(40)
+    lab.chips["rgb"].watchers.append(
+        lambda: len(lab.sent) == 4 and setattr(lab.device.mcu, "interrupted", True)
+    )
+    lab.forget()
+    with pytest.raises(KeyboardInterrupt):
+        rig.tick()
+    assert rig.chips() == {"rgb": "chip rgb is stopped"}
+    while lab.now < 2500:
+        lab.wait(rig.due_ms())
+        rig.tick()
+    assert len(spans(history, any)) >= 3
+
+
 def test_a_gap_shorter_than_idle_ms_keeps_the_chip_running(lab):
     lab.ok(f"blink status 50 100 {IDLE_MS - 20}")
     supply = lab.watch_supply("rgb")
@@ -237,8 +283,9 @@ def test_a_program_that_overslept_gets_its_flash_late(make_lab):
     lab = make_lab(board(idle_ms=0), boot=False)
     rig = lab.load()
     rig["lcd"].blink(100, 500, 2000)
-    lab.wait(600)
-    rig.tick()
+    for ms in (550, 50):
+        lab.wait(ms)
+        rig.tick()
     lab.wait(2000)
     assert rig.info()["chips"]["panel"]["health"] == "idle"
     rig.tick()

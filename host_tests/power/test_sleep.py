@@ -78,6 +78,26 @@ def test_a_fall_that_has_yet_to_take_effect_forbids_it(make_lab):
     assert (rig.may_sleep(), rig.due_ms() <= 10) == (False, True)
 
 
+@pytest.mark.parametrize(("light", "most_ms"), [("power", 0.7), ("lcd", 1.1), ("torch", 3.5)])
+def test_it_waits_only_for_a_pwm_at_full_duty_and_for_one_period(make_lab, light, most_ms):
+    lab = make_lab(boot=False)
+    rig = lab.load()
+    rig[light].set(100)
+    settle(lab, rig)
+    began = lab.now
+    assert (rig.may_sleep(), lab.now - began < most_ms) == (True, True)
+
+
+def test_it_does_not_wait_past_an_effects_next_tick(make_lab):
+    lab = make_lab(board("esp32", chips__boost__pwm_hz=100), boot=False)
+    rig = lab.load()
+    rig["torch"].set(100)
+    settle(lab, rig)
+    rig["status"].fade(100, 1000)
+    began = lab.now
+    assert (rig.may_sleep(), lab.now - began < 1) == (False, True)
+
+
 @pytest.mark.parametrize("key", ["boost set duty45", "panel set duty"])
 def test_a_duty_that_was_set_by_hand_forbids_it(make_lab, key):
     lab = make_lab(boot=False)

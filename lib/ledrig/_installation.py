@@ -93,7 +93,8 @@ class Lock:
     waits, and there is neither on the way into a `with` block or out of it.
     """
 
-    on_release: "Callable[[], None] | None" = None  # the call may have made a tick due sooner
+    # This is called at the end of each public call, which may have made a tick due sooner.
+    on_release: "Callable[[], None] | None" = None
 
     def __init__(self) -> None:
         self.held = False

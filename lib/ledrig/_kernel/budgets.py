@@ -198,6 +198,10 @@ class Channel:
             return full_na if duty == 0xFFFF else scale(full_na, duty << 4)
         return row[_CHANNEL_DRAWN]
 
+    def lent_lag_us(self) -> int:
+        """How long a new duty takes to reach the channel's pin, or 0 unless that is lent."""
+        return self._row[_CHANNEL_LENT_FULL_NA] and self._row[_CHANNEL_LAG_US]
+
     def may_be_limited(self) -> bool:
         """False if the budgets allow so much that the output has a free choice of code."""
         row = self._row

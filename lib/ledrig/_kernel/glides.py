@@ -211,9 +211,9 @@ class Clock:
         _glide(self._row, self._board, self._calls, now)
 
     def due_ms(self, checks: int) -> int:
-        """How long until a light or a budget needs a tick. It is NEVER, or may be below 0.
+        """The ms until a light or a budget needs a tick: negative if it is overdue, or NEVER.
 
-        Unless `checks` is 0, a tick is also needed after so many more periods of `call_every`.
+        If `checks` is not 0, a tick is also needed once that many periodic checks are due.
         """
         row, due_ms = self._row, NEVER
         if self._board[row[_CLOCK_CHANGED_WORD]] or not row[_CLOCK_STEADY_MS]:
@@ -253,7 +253,8 @@ def _glide(clock: ptr32, board: ptr32, calls: object, now: int):
     """Bring the listed lights' wanted currents up to the clock. One at rest is unlisted."""
     previous = clock
     clock[_CLOCK_GLIDED_AT] = now
-    clock[_CLOCK_STEADY_MS] = clock[_CLOCK_TICKS_MASK]
+    clock[_CLOCK_STEADY_MS] = 0  # if an exception ends this early, the next tick is due soon
+    steady_ms = clock[_CLOCK_TICKS_MASK]
     while previous[_LIGHT_NEXT]:
         light = ptr32(uint(clock) + previous[_LIGHT_NEXT])
         # This is `elapsed_ms`, without the cost of a call.
@@ -289,11 +290,11 @@ def _glide(clock: ptr32, board: ptr32, calls: object, now: int):
         if light[_LIGHT_MOVING]:
             previous = light
             left = 0 if way | light[_LIGHT_RECOLOUR] else light[_LIGHT_MS] - elapsed
-            if left < clock[_CLOCK_STEADY_MS]:
-                clock[_CLOCK_STEADY_MS] = left
+            steady_ms = left if left < steady_ms else steady_ms
         else:
             previous[_LIGHT_NEXT] = light[_LIGHT_NEXT]
             light[_LIGHT_LISTED] = 0
+    clock[_CLOCK_STEADY_MS] = steady_ms
 
 
 @micropython.viper

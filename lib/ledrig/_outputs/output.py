@@ -106,7 +106,7 @@ class Output:
     note: "str | None" = None  # set if the chip is driven otherwise than the board file says
 
     on_change: "Callable[[], None] | None" = None  # called after each transition
-    _parked = True  # `stop` has left its pins as plain outputs, which may have been held since
+    _parked = True  # its pins are plain outputs, which an ESP32 may be holding for a deep sleep
 
     def __init__(self, name: str, board: "BoardBudget", bus: "Bus | None") -> None:
         self.name = name
@@ -149,7 +149,7 @@ class Output:
         """Make sure, without a flicker, that the chip has what it was told, or raise OSError."""
 
     def release(self) -> None:
-        """After `stop`, give up what is still kept for an easy start. A long sleep is coming."""
+        """Before a long sleep, clear any setting that `stop` kept for the next start's sake."""
 
     def _darken_pins(self) -> None:
         """Darken a chip that did not start, as far as its pins can."""
@@ -250,6 +250,8 @@ class Output:
 
     def prepare(self, reason: int) -> None:
         """Get the chip ready for a command: start it if it is not running, or free its bus."""
+        if self.state == IDLE:  # it gets a second try, as a write to a running chip would
+            self.start(reason)
         if self.state != RUNNING:
             self.start(reason)
         elif self.bus is not None and self.bus.stuck() and not self._retry(unsent=None):

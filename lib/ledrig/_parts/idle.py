@@ -19,7 +19,7 @@ from micropython import const
 
 from .._kernel.budgets import NEVER
 from .._kernel.glides import elapsed_ms
-from .._outputs.output import IDLE, RUNNING, TO_CHECK, TO_DARKEN
+from .._outputs.output import IDLE, ON_REQUEST, RUNNING, SWITCHING, TO_CHECK, TO_DARKEN
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -33,7 +33,9 @@ if TYPE_CHECKING:
 _MARGIN_MS = const(20)
 _LONGEST_START_MS = const(1000)  # one that seems to have taken longer was interrupted
 _LONGEST_GAP_MS = const(86_400_000)  # a longer one is looked at again when a glide ends
-_RAMP_POLL_MS = const(100)  # nothing announces the end of a ramp whose light was switched off
+# An NCP5623 finishes its ramp even after `off`. No glide ends with it then, so it is polled.
+_RAMP_POLL_MS = const(100)
+_STOP_MS = const(6)  # the frames of a stop, which may also wait for its chip's lag
 _RETRY_MS = const(100)  # after a stop that the chip missed
 
 
@@ -41,6 +43,7 @@ class Idler:
     def __init__(self, installation: "Installation", idle_ms: int) -> None:
         self.idle_ms = idle_ms
         self.stale = True
+        self.edge_ms = NEVER  # how long until the next steady phase of any effect ends
         self._planned_at: Ticks = 0
         self._wait_ms = 0  # from then to the next start or stop
         self._lead_ms = 0
@@ -48,7 +51,7 @@ class Idler:
         self._chips = [_Chip(self, output, installation.lights_of(output)) for output in outputs]
 
     def due_ms(self) -> int:
-        """How long until `act` has something to do. It is NEVER, or may be below 0."""
+        """The ms until `act` has something to do: negative if that is overdue, or NEVER."""
         if self.stale:
             return 0
         if self._wait_ms == NEVER:
@@ -57,7 +60,7 @@ class Idler:
         return self._wait_ms - elapsed_ms(now, self._planned_at)
 
     def act(self) -> bool:
-        """Start and stop the chips that are due. Returns False if it was too early to look."""
+        """Start and stop the chips that are due. Returns False if surely none has changed."""
         if self.due_ms() > 0:
             return False
         self.stale, self._planned_at, self._wait_ms = True, ticks_ms(), NEVER
@@ -68,9 +71,14 @@ class Idler:
         self.stale = False  # the waits already allow for the changes of state that were just made
         return True
 
+    def edge_within(self, ms: int) -> bool:
+        """Starts and stops may have used some of the time since `edge_ms` was measured."""
+        now: Ticks = ticks_ms()
+        return self.edge_ms - elapsed_ms(now, self._planned_at) < ms
+
     def _measure_gaps(self) -> None:
         """Chips may be needed at the same moment, so the lead has room for all their starts."""
-        self._lead_ms = _MARGIN_MS
+        self._lead_ms, self.edge_ms = _MARGIN_MS, NEVER
         for chip in self._chips:
             chip.measure_gap(self._planned_at)
             if 0 < chip.gap_ms < NEVER:
@@ -93,12 +101,13 @@ class _Chip:
     def measure_gap(self, now: "Ticks") -> None:
         self.gap_ms = NEVER
         for light in self._lights:
-            gap_ms = _gap_ms(light.layer, now)
-            self.gap_ms = min(self.gap_ms, gap_ms)
+            self._measure(light.layer, now)
 
     def act(self, now: "Ticks", lead_ms: int) -> int:
         """Start or stop the chip if that is due. Returns the ms until it may be, or NEVER."""
         output = self._output
+        if output.state == SWITCHING:  # Ctrl-C has cut a start or a stop short
+            output.start(TO_CHECK)
         # A gap must be twice the lead, or a chip that was just started could be stopped again.
         if output.state == RUNNING and self.gap_ms > 2 * lead_ms and not output.is_manual():
             if left_ms := self._running_ms(now):
@@ -110,8 +119,12 @@ class _Chip:
             return NEVER
         if self.gap_ms > lead_ms:
             return self.gap_ms - lead_ms
-        output.start()
+        output.prepare(ON_REQUEST)
         return NEVER
+
+    def _measure(self, layer: "Layer", now: "Ticks") -> None:
+        self.gap_ms = min(self.gap_ms, _gap_ms(layer, now))
+        self._idler.edge_ms = min(self._idler.edge_ms, _steady_ms(layer.effect, now))
 
     def _running_ms(self, now: "Ticks") -> int:
         """How much longer a dark chip is to be kept running."""
@@ -119,9 +132,15 @@ class _Chip:
         if override is not None and override.is_unfinished():
             self._used_at = ticks_add(now, _RAMP_POLL_MS)
             return _RAMP_POLL_MS
-        if idle_ms < self.gap_ms < NEVER:
-            return 0
-        return max(0, idle_ms - elapsed_ms(now, self._used_at))
+        # Even in a long gap, the last fall takes effect first, so that the stop need not wait.
+        lag_ms = -(-self._output.lag_us // 1000)
+        keep_ms = lag_ms if idle_ms < self.gap_ms < NEVER else max(idle_ms, lag_ms)
+        keep_ms -= elapsed_ms(now, self._used_at)
+        if keep_ms > 0:
+            return keep_ms
+        # Ticks stand still during a stop, which could swallow another light's short flash. So it
+        # is put off past any edge that is near. That edge makes the plan stale again.
+        return NEVER if self._idler.edge_within(_STOP_MS + lag_ms) else 0
 
     def _shut_down(self) -> None:
         output = self._output
@@ -138,7 +157,7 @@ class _Chip:
 
     def _on_change(self) -> None:
         now: Ticks = ticks_ms()
-        if self._output.state == RUNNING:  # the change before this one began the start
+        if self._output.state == RUNNING:  # `_used_at` is when it went to SWITCHING for this start
             self.start_ms = min(elapsed_ms(now, self._used_at), _LONGEST_START_MS)
         self._used_at, self._idler.stale = now, True
 
@@ -149,6 +168,14 @@ def _is_lit(layer: "Layer") -> bool:
     if effect is None:
         return layer.shade.level > 0
     return effect.source.level + effect.next_shade().level > 0
+
+
+def _steady_ms(effect: "Effect | None", now: "Ticks") -> int:
+    """How long an effect's glide still lasts, if the light does not change on it. Else NEVER."""
+    if effect is None or effect.source != effect.next_shade():
+        return NEVER
+    start: Ticks = effect.start
+    return effect.ms - elapsed_ms(now, start)
 
 
 def _gap_ms(layer: "Layer", now: "Ticks") -> int:

@@ -23,7 +23,7 @@ def may_sleep(installation: "Installation") -> bool:
     """A light sleep stops the clock of the PWMs and TinyWires, and leaves their pins as they are.
 
     The kernel knows when the falls have taken effect, but keeps no account of the rises. So if
-    nothing else is in the way, this waits as long as the last rise could take.
+    nothing else is in the way, this waits as long as a rise to full duty could take.
     """
     if installation.lock.held or not installation.budget.is_settled():
         return False
@@ -34,16 +34,21 @@ def may_sleep(installation: "Installation") -> bool:
         if output.state == RUNNING and output.pwm_hz:
             if _may_be_dimming(output):
                 return False
-            if any(channel.code() for channel in output.channels):
-                wait_us = max(wait_us, output.lag_us)
+            for channel in output.channels:
+                wait_us = max(wait_us, channel.lent_lag_us())
         elif output.state == RUNNING and output.bus is None:
             wait_us = max(wait_us, _QUEUED_WORDS_US)
+    if wait_us // 1000 > max(0, installation.clock.due_ms(0)):  # the wait would delay an effect
+        return False
     sleep_us(wait_us)
     return True
 
 
 def _may_be_dimming(output: "Output") -> bool:
-    """Whether a PWM of the MCU is between dark and full. The codes omit a duty set by hand."""
+    """Whether a PWM of the MCU is between dark and full.
+
+    Manual control does not record its duties in the channels' codes, so it is assumed to dim.
+    """
     for channel in output.channels:
         if 0 < channel.code() & _FULL_DUTY < _FULL_DUTY:
             return True
@@ -72,7 +77,8 @@ async def run(
     from asyncio import ThreadSafeFlag, TimeoutError, sleep_ms, wait_for_ms  # noqa: PLC0415
 
     called = ThreadSafeFlag()
-    before, lock.on_release = lock.on_release, called.set
+    before, wake = lock.on_release, called.set
+    lock.on_release = wake
     try:
         while True:
             if due_ms() == 0:
@@ -89,4 +95,5 @@ async def run(
                 except TimeoutError:  # noqa: UP041 - MicroPython has no built-in one
                     pass
     finally:
-        lock.on_release = before
+        if lock.on_release is wake:  # a task that was started later keeps its own
+            lock.on_release = before

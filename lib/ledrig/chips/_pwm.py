@@ -45,6 +45,7 @@ class PwmPin:
     def __init__(self, pin: Pin, hz: int) -> None:
         self.pin = pin
         self.duty = 0
+        self._written = 0  # stays 0 only while the pin is known to have no pulses
         self.latch_us = latch_us(hz)
         self.grain = duty_grain(hz)
         self._fell_at = ticks_us()
@@ -52,10 +53,11 @@ class PwmPin:
         self.write: Callable[[int], None] = self._pwm.duty_u16
 
     def set(self, duty: int) -> None:
+        self._written |= duty  # first, as Ctrl-C may strike between the write and its record
         self.write(duty)
-        if duty <= self.duty:
+        if duty <= self.duty and self._written:
             self._fell_at = ticks_us()
-        self.duty = duty
+        self.duty = self._written = duty
 
     def reclaim(self, duty: int) -> None:
         """Record a duty that the caller passed straight to `write`, bypassing `set`.
