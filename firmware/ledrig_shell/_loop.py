@@ -188,8 +188,8 @@ class Shell(IOBase):
         wait_ms = self._rig_due_ms()
         if not wait_ms:
             wait_ms = self._tick_rig()
-            if ticks_diff(ticks_ms(), began) >= _BUSY_MS:  # slow ticks must not starve the input
-                wait_ms = wait_ms if wait_ms > _BUSY_MS else _BUSY_MS
+            if not wait_ms and ticks_diff(ticks_ms(), began) >= _BUSY_MS:
+                wait_ms = _BUSY_MS  # or slow ticks, one after the other, would starve the input
         self._due = ticks_add(ticks_ms(), wait_ms)
         return wait_ms
 

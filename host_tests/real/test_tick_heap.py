@@ -36,6 +36,7 @@ CASES = {
     "manual": ({}, (*EFFECTS[3:], *MANUAL), 3000, 2),
     "idle_ms, all dark": ({"idle_ms": 100}, ("set all 50", "off"), 4, 1),
     "idle_ms, short gaps": ({"idle_ms": 100}, ("blink all 100 70",), 3000, 1),
+    "idle_ms, a count": ({"idle_ms": 100}, ("blink all 100 70 x999",), 3000, 1),
     "idle_ms, breathing": ({"idle_ms": 100}, ("breathe all 100 1900",), 5000, 1),
     "flashes": ({}, (*EFFECTS, "flash all 80 100 x20", "dim all -10"), 5000, 5),
 }

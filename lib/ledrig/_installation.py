@@ -40,7 +40,7 @@ def in_manual(output: "Output") -> str:
 
 
 def check_heap_for_start(chips: int = 1) -> None:
-    """Raise MemoryError now, unless so many chips can be started later in the same command.
+    """Raise MemoryError now, unless that many chips can be started later in the same command.
 
     Starting a chip makes its driver and its PWMs, so it allocates in the second phase. This
     takes more than any start needs, in pieces that a fragmented heap can give, and lets go of

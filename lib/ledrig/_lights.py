@@ -86,8 +86,8 @@ class Effect:
         """How long an effect with an end still takes."""
         start: Ticks = self.start
         left_ms = self.ms - elapsed_ms(now, start) + (self._cycles_left - 1) * self._cycle_ms
-        for step in self.steps[self.index + 1 :]:
-            left_ms += step.ms
+        for at in range(self.index + 1, len(self.steps)):  # a slice would allocate in a tick
+            left_ms += self.steps[at].ms
         return max(0, left_ms - self.steps[-1].ms)
 
     def with_shades(self, steps: "list[Step]", source: Shade) -> "Effect":

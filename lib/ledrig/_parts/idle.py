@@ -72,7 +72,7 @@ class Idler:
         return True
 
     def edge_within(self, ms: int) -> bool:
-        """Starts and stops may have used some of the time since `edge_ms` was measured."""
+        """Whether an edge is that near, after the time that this plan's actions have taken."""
         now: Ticks = ticks_ms()
         return self.edge_ms - elapsed_ms(now, self._planned_at) < ms
 

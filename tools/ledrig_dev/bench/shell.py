@@ -48,7 +48,9 @@ def shell(lab: Lab, budget: Budget) -> Iterator[Figure]:
     whole = _latency(pico, light, f"set {light} 100", typed=False)
     yield figure("the same in one USB packet", [whole])
     for kind, light, line in _OTHER_LINES:
-        yield figure(kind, [_latency(pico, light, line)])
+        # A garbage collection can fall in any one run, but not in two that follow each other.
+        runs = [_latency(pico, light, line) for _ in range(2)]
+        yield figure(kind, [min(runs, key=lambda run: run[1])])
 
 
 def repeated_lines(lab: Lab) -> Iterator[Figure]:
