@@ -78,12 +78,13 @@ class Shell(IOBase):
         self._byte = bytearray(1)
         self._input, self._output = poll(), poll()
         self._input.register(sys.stdin, POLLIN)
+        self._output.register(sys.stdout, POLLOUT)
+        self._due = ticks_ms()  # when the rig is next asked whether it needs a tick
         self._input_or_change = poll() if shared else None  # `ioctl` slows every wake-up
         if self._input_or_change is not None:
             self._input_or_change.register(sys.stdin, POLLIN)
             self._input_or_change.register(self, POLLIN)
-        self._output.register(sys.stdout, POLLOUT)
-        self._due = ticks_ms()  # when the rig is next asked whether it needs a tick
+            self._input_or_change.ipoll(0)  # its first use allocates, and the heap may fill up
         self._host_reads = True
         self._dropping = False  # output has been lost in this pass, so the rest is not sent
 

@@ -308,8 +308,9 @@ class FAN5702Output(Output):
         return reason in self._probes and self._probes[reason].take_turn()
 
     def _reset_probes(self, first_gap_ms: int) -> None:
-        """The periodic check and the commands each have their own gaps."""
-        self._probes = {TO_CHECK: _Backoff(first_gap_ms), TO_LIGHT: _Backoff(first_gap_ms)}
+        """The periodic check and the commands each have their own gaps. Only a PWM needs any."""
+        if self.pwm_hz:
+            self._probes = {TO_CHECK: _Backoff(first_gap_ms), TO_LIGHT: _Backoff(first_gap_ms)}
 
     def _stop(self) -> None:
         if self._driver_hz != -1:
