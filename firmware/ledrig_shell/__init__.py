@@ -11,30 +11,30 @@ import sys
 
 from micropython import const, kbd_intr
 
-from ledrig._parts import LOADERS
+from ledrig._parts import Parts
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from collections.abc import Coroutine
+
     from ledrig.rig import Rig
 
-    from ._loop import Hook, Shell
+    from ._loop import Hook
+
+    class _loops:
+        from . import _loop as loop  # noqa: PLC0415
+        from . import _task as task  # noqa: PLC0415
+
+else:
+    # Importing the loop lists the shell's other parts, so `rig.preload()` loads all of them even
+    # if it is called before `run`.
+    _loops = Parts("ledrig_shell._", "loop task")
 
 _CTRL_C = const(3)
 
 
-def _import_shell() -> "type[Shell]":
-    from ._loop import Shell  # noqa: PLC0415
-
-    return Shell
-
-
-# Importing the loop lists the shell's optional parts too, so `rig.preload()` loads all of them
-# even if it is called before `run`.
-LOADERS.append(_import_shell)
-
-
 def start(*, poll: "Hook | None" = None) -> "Rig | None":
-    """Load board.json, recall the boot scene, and run the shell until `exit` or Ctrl-C.
+    """Load board.json, bring the lights back, and run the shell until `exit` or Ctrl-C.
 
     `poll(rig)` is called about every 10 ms, between commands. If it raises, the lights go dark
     and the shell ends with that exception.
@@ -64,7 +64,7 @@ def run(
 ) -> None:
     """Run the shell on a rig of your own, or go back to it from the REPL. See `start`."""
     try:
-        _import_shell()(rig, _problem, poll, _shared).run()
+        _loops.loop.Shell(rig, _problem, poll, _shared).run()
     except BaseException as error:
         # Nothing will tick the lights any more. The Shell object is garbage by now, which
         # gives `deinit` some memory even if the heap was full.
@@ -79,6 +79,15 @@ def run(
         sys.stdout.buffer.write(b"\r\n")
 
 
+def serve(rig: "Rig") -> "Coroutine[object, object, None]":
+    """Await this to run the shell and the ticks beside your own asyncio tasks, until `exit`.
+
+    However it ends, it leaves the lights as they are.
+    """
+    # This is no coroutine itself, because a command needs all the stack that it can get.
+    return _loops.task.TaskShell(rig, None, None, False).serve(rig)
+
+
 def _boot() -> "tuple[Rig | None, str | None]":
     """Returns the rig, if it could be loaded, and the message of any error."""
     from ledrig.rig import Rig  # noqa: PLC0415
@@ -88,6 +97,8 @@ def _boot() -> "tuple[Rig | None, str | None]":
     rig = None
     try:
         rig = Rig.load()
+        if rig.restored or rig.warning():
+            return rig, None
         # Most boards have no scenes, and looking for the file saves them loading that code.
         return rig, rig.recall("boot") if "scenes.jsonl" in os.listdir() else None
     except KeyError:  # no boot scene

@@ -33,7 +33,7 @@ def advise(words: "list[str]", error: str, rig: "Rig") -> str:
         return error
     cause = error.partition(";")[0]
     for line in _candidates(words):
-        if _is_well_formed(line, rig) and line[0] != "ramp" and _currents_fit(line, rig):
+        if _is_well_formed(line, rig) and _is_possible(line, rig):
             return "%s; did you mean %s?" % (cause, " ".join(line))
     if words[0] not in names() and _is_well_formed(["get", words[0]], rig):
         return "%s; a command comes before its lights, as in on %s" % (cause, words[0])
@@ -99,16 +99,16 @@ def _is_of_kind(kind: str, word: str, lights: str, rig: "Rig", shortest_ms: int)
     if kind == "VALUE":
         colour, _, _ = parse_value(word)
         return not colour or _take_a_colour(lights, rig)
-    if kind == "LEVEL":
+    if kind in ("LEVEL", "PERCENT"):
         return parse_level(word[word[0] in "+-" :]) >= 0
     if kind.startswith("LIGHT"):
         return len(list(rig[word])) == 1 or kind == "LIGHTS"
-    return parse_time(word) >= (0 if kind == "TIME" else shortest_ms)
+    return parse_time(word) >= (0 if kind in ("TIME", "FADE") else shortest_ms)
 
 
 def _take_a_colour(lights: str, rig: "Rig") -> bool:
     """One of the lights must be RGB, and so must each that is named by itself, not by a group."""
-    named = lights.split(",")
+    named = [name.split(":")[0] for name in lights.split(",")]
     found = False
     for name in rig[lights]:
         if name in named or not found:
@@ -119,8 +119,10 @@ def _take_a_colour(lights: str, rig: "Rig") -> bool:
     return found
 
 
-def _currents_fit(words: "list[str]", rig: "Rig") -> bool:
-    """Whether each of the line's lights can take every current in it."""
+def _is_possible(words: "list[str]", rig: "Rig") -> bool:
+    """Whether each of the line's lights can do its command, and take every current in it."""
+    if words[0] == "ramp" or (words[0] == "rainbow" and not _take_a_colour(words[1], rig)):
+        return False
     for word in words[2:]:
         if word.endswith("a"):
             _, _, na = parse_value(word)

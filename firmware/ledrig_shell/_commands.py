@@ -54,6 +54,12 @@ COMMANDS = (
     Command("pattern", "LIGHTS VALUE TIME", _ON_LIGHTS | COUNT | MORE, "note"),
     Command("ramp", "LIGHT VALUE TIME", _ON_LIGHTS, None),
     Command("stop", "LIGHTS", _ON_LIGHTS, "note"),
+    Command("candle", "LIGHTS [VALUE]", _ON_LIGHTS, "note"),
+    Command("rainbow", "LIGHTS [LEVEL [PERIOD]]", _ON_LIGHTS, "note"),
+    Command("hold", "LIGHTS VALUE TIME [FADE]", _ON_LIGHTS, "note"),
+    Command("clear", "LIGHTS [TIME]", _ON_LIGHTS, "note"),
+    Command("gain", "LIGHTS PERCENT", _ON_LIGHTS, "note"),
+    Command("preset", "LIGHTS VALUE", _ON_LIGHTS, "note"),
     Command("save", "[SCENE]", 0, None),
     Command("recall", "SCENE [TIME]", 0, "note"),
     Command("scenes", "", _QUERY, "scenes"),
@@ -158,7 +164,8 @@ class Dispatcher:
     def get(self, lights: str = "all") -> object:
         """A few lights are read together, so that the reply shows them at one moment."""
         rig = self._loaded_rig()
-        if self._many_lights:  # a small board need not look the names up twice
+        # A small board need not look the names up twice, and a list of names loses their layers.
+        if self._many_lights and ":" not in lights:
             named = list(rig[lights])
             if len(named) > _MOST_READ_AT_ONCE:
                 return LightByLight(rig, named)

@@ -22,6 +22,12 @@ breathe status blue@40 3s | rise and fall
 pattern lcd 10 1s 80 2s | glide from value to value
 ramp lcd 100 2s | fade by the chip's own engine
 stop lcd | end the effect and hold the value
+candle lcd 60 | flicker like a flame
+rainbow status 60 9s | go round the colours
+hold lcd 100 30s 2s | show a value on layer 1 for a time, then fade back
+clear status:2 500 | end a layer, or with a bare name all above 0
+gain lcd 40 | scale the currents, and keep levels and effects
+preset lcd 30 | set what on returns to, and light nothing
 save night | store all lights; boot is recalled at power-up
 recall night 2s | restore a scene
 scenes | list the scenes
@@ -32,10 +38,12 @@ info | show version, chip health and free heap
 help fade | show how to use a command
 exit | go to the Python REPL
 """)
-# The overview's headings, by the first command under each.
-_HEADINGS = {"set": "Lights", "fade": "Effects", "save": "Scenes", "chip": "Board"}
-# Under these headings the commands share one line, so that the overview fits 24 rows.
-_ONE_LINE = const(("Scenes", "Board"))
+# The overview's headings, each after the first command under it.
+_HEADINGS = const(
+    " set Lights fade Effects candle Moods hold Layers gain Adjust save Scenes chip Board "
+)
+# Only these have a line for each command, so that the overview fits 24 rows.
+_EXPLAINED = const(("Lights", "Effects"))
 _VALUES = const("""
 level | 50, 0.25 or 50%: from 0 to 100, as the eye sees it
 current | 4.2mA or 300uA: the average of each LED
@@ -43,6 +51,7 @@ colour | orange or any CSS name, #ff8000, 255,128,0, hsv(30,100,100), 2700K
 both | orange@30 or red@2mA; a colour alone keeps the level
 time | 250 or 250ms, 1.5s, 20min, 1h; ON, OFF and PERIOD are times
 lights | lcd, or lcd,torch, or a group, or all; get lists the lights
+layer | lcd:2, from 0 to 7; the highest in use shows, and lcd alone is 0
 count | x3 plays an effect three times
 comment | from a # between spaces to the end of the line
 """)
@@ -83,15 +92,13 @@ def _summaries() -> "dict[str, str]":
 def _overview() -> "tuple[str, ...]":
     lines: list[str] = []
     for command in COMMANDS:
-        first = command.name in _HEADINGS
+        _, first, rest = _HEADINGS.partition(" %s " % command.name)
         if first:
-            heading = _HEADINGS[command.name]
-            lines.append(heading)
-        if heading not in _ONE_LINE:
+            heading = rest.split()[0]
+            lines.append(heading if heading in _EXPLAINED else "%-6s" % heading)
+        if heading in _EXPLAINED:
             _, does = _prose(command.name)
             lines.append("  %-38s%s" % (usage(command), does))
-        elif first:
-            lines.append("  " + usage(command))
         else:
             lines[-1] += "   " + usage(command)
     return tuple(lines + ["help COMMAND gives an example, and help values the forms of values"])

@@ -9,7 +9,7 @@ from time import ticks_add, ticks_diff, ticks_ms
 from micropython import const, kbd_intr
 
 from ledrig import __version__
-from ledrig._parts import optional
+from ledrig._parts import Parts
 
 from ._commands import Dispatcher
 from ._editor import PROMPT, Editor
@@ -21,8 +21,6 @@ if TYPE_CHECKING:
     from typing import TypeAlias
 
     from ledrig.rig import Rig
-
-    from ._commands import Advise, Explain
 
     Hook: TypeAlias = Callable[[Rig], object]
 
@@ -36,27 +34,15 @@ _STALL_MS = const(150)  # a write that took this long has timed out, and lost it
 
 
 # The shell's optional parts. Each is loaded when it is first needed, or by `rig.preload()`.
+if TYPE_CHECKING:
 
+    class _helpers:
+        from . import _advice as advice  # noqa: PLC0415
+        from . import _completion as completion  # noqa: PLC0415
+        from . import _help as help  # noqa: PLC0415
 
-@optional
-def _load_help() -> "Explain":
-    from ._help import explain  # noqa: PLC0415
-
-    return explain
-
-
-@optional
-def _load_advice() -> "Advise":
-    from ._advice import advise  # noqa: PLC0415
-
-    return advise
-
-
-@optional
-def _load_completion() -> "Callable[[bytes, Rig | None], tuple[bytes, bytes]]":
-    from ._completion import complete  # noqa: PLC0415
-
-    return complete
+else:
+    _helpers = Parts("ledrig_shell._", "advice completion help")
 
 
 class Shell(IOBase):
@@ -72,9 +58,15 @@ class Shell(IOBase):
         self._problem = problem
         self._hook = hook
         self._longest_ms = _LONGEST_MS if hook is None else _BUSY_MS
-        self._editor = Editor(lambda text: _load_completion()(text, rig))
+        self._editor = Editor(lambda text: _helpers.completion.complete(text, rig))
         self._reply = Reply(self._write_reply)
-        self._dispatcher = Dispatcher(rig, problem, self._reply, _load_help, _load_advice)
+        self._dispatcher = Dispatcher(
+            rig,
+            problem,
+            self._reply,
+            lambda: _helpers.help.explain,
+            lambda: _helpers.advice.advise,
+        )
         self._byte = bytearray(1)
         self._input, self._output = poll(), poll()
         self._input.register(sys.stdin, POLLIN)
@@ -113,7 +105,7 @@ class Shell(IOBase):
         return 0
 
     def _greet(self) -> None:
-        problems = list(self._rig.chips().values()) if self._rig else []
+        problems = [self._rig.warning()] + list(self._rig.chips().values()) if self._rig else []
         text = "ledrig %s, type help\r\n" % __version__
         for problem in [self._problem] + problems:
             if problem:

@@ -29,6 +29,9 @@ class StandInRig:
     def chips(self):
         return {}
 
+    def warning(self):
+        return None
+
     def due_ms(self):
         return None
 
@@ -246,8 +249,8 @@ def test_advice_reads_no_lights_state_and_no_chip(large, monkeypatch, line):
 def test_importing_the_package_lists_all_of_its_optional_parts(make_device):
     device = make_device()
     device.load("ledrig_shell")
-    for load in device.load("ledrig._parts").LOADERS:
-        load()
+    for table in device.load("ledrig._parts").TABLES:
+        table.preload()
     assert set(device.importer.modules) >= PARTS
 
 

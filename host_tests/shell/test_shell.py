@@ -47,7 +47,7 @@ def test_a_programs_line_gets_one_line_and_no_echo_or_prompt(lab):
 
 def test_every_command_has_help_whose_example_works_in_both_forms(lab):
     names = list(lab.ok("help")["help"])
-    assert len(names) == 22
+    assert len(names) == 28
     for name in names[:-1]:
         example = lab.ok(f"help {name}")["help"]["example"]
         lab.ok("save night")

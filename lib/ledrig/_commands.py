@@ -10,11 +10,12 @@ from time import ticks_ms
 
 from micropython import const
 
-from ._installation import going_to, in_manual, resolve
-from ._lights import Effect, shared
+from ._installation import going_to, in_manual, lit_shade, playing, resolve
+from ._lights import shared
 from ._outputs.output import IDLE, RUNNING, STOPPED
-from ._parts import load_colours, load_dim, load_forecast, load_ramp, load_status
+from ._parts import parts, value_parts
 from ._values import (
+    ONE,
     Shade,
     Step,
     Value,
@@ -32,7 +33,9 @@ if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
 
     from ._installation import Installation, Reply
-    from ._lights import Changes, Layer, Light
+    from ._lights import Changes, Light
+    from ._parts.layers import Numbers
+    from ._parts.sleep import Ticked
     from ._values import Typed
 
 _MOST_STEPS = const(64)
@@ -43,19 +46,21 @@ _LIT = Value(None, None, 0)  # as the light is, or else as `on` would make it
 
 
 class Lights:
-    """What `rig["lcd"]`, `rig["lcd,torch"]`, a group and `rig["all"]` give.
+    """What `rig["lcd"]`, `rig["lcd,torch"]`, `rig["lcd:2"]`, a group and `rig["all"]` give.
 
     A command returns None, or a note if a light cannot do quite that.
     """
 
-    def __init__(self, installation: "Installation", names: str) -> None:
+    def __init__(self, rig: "Ticked", installation: "Installation", names: str) -> None:
+        self._rig = rig
         self._installation = installation
         self._lock = installation.lock
         if names in installation.lights:
             self._lights, self._names = [installation.lights[names]], [names]
+            self._numbers: Numbers = ()
         else:
-            self._lights = installation.find(names)
-            self._names = [name.strip() for name in str(names).lower().split(",")]
+            self._lights, self._numbers = _find(installation, names)
+            self._names = [name.split(":")[0].strip() for name in str(names).lower().split(",")]
         self._everything = "all" in self._names
 
     def __iter__(self) -> "Iterator[str]":
@@ -69,7 +74,7 @@ class Lights:
             values, ms = (self._parse(value),), parse_time(time)
             changes = []
             for light in self._fitting(values):
-                end = resolve(light, values[0], light.base().heading())
+                end = resolve(light, values[0], light.layer.heading())
                 changes.append((light, going_to(light, end, ms)))
             return self._apply(changes, values)
 
@@ -79,29 +84,56 @@ class Lights:
 
     def off(self, time: "float | str" = 0) -> "str | None":
         with self._lock:
-            return self._switch(False, time, ends_manual=True)
+            return self._switch(False, time, is_off=True)
 
     def toggle(self, time: "float | str" = 0) -> "str | None":
         """Turn them all off if any is on, and else all on. One that is fading out is off."""
         with self._lock:
-            return self._switch(not any(light.layer.is_on() for light in self._lights), time)
+            return self._switch(
+                not any(light.flash or light.layer.is_on() for light in self._fitting()), time
+            )
 
-    def dim(self, level: "float | str") -> "str | None":
-        """Change the level alone: to 50, or by "+10" or -10. An effect goes on in phase."""
+    def dim(
+        self, level: "float | str | None" = None, *, by: "float | None" = None
+    ) -> "str | None":
+        """Change the level alone: to 50, or by "+10", -10 or `by`. An effect goes on in phase."""
         with self._lock:
-            return self._apply(load_dim()(self._lights, level), ())
+            return self._apply(parts.dim.dimmed(self._fitting((), True), level, by), ())
+
+    def gain(self, percent: "float | str") -> "str | None":
+        """Scale the currents of whichever layer shows. Levels and effects stay as they are."""
+        with self._lock:
+            return parts.settings.set_gain(self._installation, self._lights, percent)
+
+    def preset(self, value: "Typed") -> "str | None":
+        """Set what `on` returns to. This lights nothing."""
+        with self._lock:
+            parsed = self._parse(value)
+            changes = parts.settings.presets(self._fitting((parsed,), True), parsed)
+            return self._installation.apply(changes, True)
+
+    def hold(self, value: "Typed", time: "float | str", fade: "float | str" = 0) -> "str | None":
+        """Show a value for a time, by default on layer 1, and then fade to what is beneath."""
+        with self._lock:
+            if 0 in self._numbers:
+                raise ValueError("layer 0 has nothing beneath it; hold on a layer from 1 to 7")
+            values = (self._parse(value),)
+            lights = self._fitting(values)
+            changes = parts.layers.held(self._installation, lights, values[0], time, fade)
+            return self._apply(changes, values)
+
+    def clear(self, time: "float | str" = 0) -> "str | None":
+        """End the named layer, or with a bare name all above 0, and fade to what is beneath."""
+        with self._lock:
+            changes = parts.layers.cleared(self._lights, self._numbers, parse_time(time))
+            return self._installation.apply(changes, True)
 
     def stop(self) -> "str | None":
         """End the effect and hold the value. Under a flash, that is the value beneath it."""
         with self._lock:
             changes = []
-            for light in self._lights:
-                base = light.base()
-                if base is light.layer:
-                    shade = light.present()
-                else:
-                    shade = light.position_of(base.effect) if base.effect else base.shade
-                changes.append((light, going_to(light, shade, 0)))
+            for light in self._fitting():
+                changes.append((light, going_to(light, light.present(), 0)))
             return self._apply(changes, ())
 
     def blink(
@@ -147,21 +179,49 @@ class Lights:
             durations = [parse_time(steps[at]) for at in range(1, len(steps), 2)]
             return self._apply(self._effects("pattern", values, durations, times), values)
 
+    def candle(self, value: "Typed | None" = None) -> "str | None":
+        with self._lock:
+            values = (_LIT if value is None else self._parse(value),)
+            changes = parts.moods.candles(self._installation, self._fitting(values), values[0])
+            return self._apply(changes, values)
+
+    def rainbow(
+        self, level: "float | str | None" = None, period: "float | str" = 9000
+    ) -> "str | None":
+        with self._lock:
+            values, durations = parts.moods.rainbow(self._installation, level, period)
+            parts.moods.check_colours(self._fitting(values))
+            return self._apply(self._effects("rainbow", values, durations, None), ())
+
     def ramp(self, value: "Typed", time: "float | str") -> "Reply":
         """Fade by the chip's own engine. Returns the real `ms`, `level` and `ma`."""
         with self._lock:
             parsed, ms = self._parse(value), parse_time(time)
-            light = self._only("ramp takes one light; use fade for several")
-            return load_ramp()(self._installation, light, parsed, ms)
+            self._only("ramp takes one light; use fade for several")
+            return parts.ramp.start_ramp(self._installation, self._fitting()[0], parsed, ms)
+
+    def busy(self) -> bool:
+        """Whether an effect runs: on the named layer, or with a bare name on any."""
+        at = len(self._lights)
+        while at:  # a `for` would put this function's frame on the heap
+            at -= 1
+            if self._lights[at].is_busy(self._numbers[at] if self._numbers else None):
+                return True
+        return False
+
+    async def done(self) -> None:
+        """Tick until no effect runs on these lights."""
+        await parts.sleep.run(self._rig, self._lock, self.busy)
 
     def get(self) -> "Reply":
         """The state of one light."""
         with self._lock:
-            return report(self._only("these are several lights; use rig.get(names)"))
+            light = self._only("these are several lights; use rig.get(names)")
+            return _report(light, self._numbers[0] if self._numbers else None)
 
     def describe(self) -> "Reply":
         """The LEDs and the range of currents of one light. This touches no bus."""
-        return load_status().describe(self._only("these are several lights; name one"))
+        return parts.status.Status.describe(self._only("these are several lights; name one"))
 
     def _only(self, otherwise: str) -> "Light":
         if len(self._lights) != 1:
@@ -170,27 +230,35 @@ class Lights:
 
     def _parse(self, value: "Typed") -> Value:
         try:
-            return parse_amount(as_text(value)) or load_colours().parse_value(value)
+            return parse_amount(as_text(value)) or value_parts.colours.parse_value(value)
         except ValueError:
             if any(light.balance for light in self._lights):
                 raise
             raise not_an_amount(str(value)) from None  # advice on colours would not help
 
-    def _fitting(self, values: "Sequence[Value]") -> "list[Light]":
-        """The lights that take these values. Of `all` or a group, only RGB ones take a colour."""
+    def _fitting(self, values: "Sequence[Value]" = (), adjusts: bool = False) -> "list[Light]":
+        """The lights that take these values, each seen from its named layer.
+
+        Of `all` or a group, only the RGB lights take a colour.
+        """
+        lights = self._installation.views(self._lights, self._numbers, adjusts)
         for value in values:
             if value.colour:
                 named = () if self._everything else self._names
-                fitting = [light for light in self._lights if light.balance or light.name in named]
-                return fitting or self._lights
-        return self._lights
+                return [
+                    light for light in lights if light.balance or light.name in named
+                ] or lights
+        return lights
 
-    def _switch(self, on: bool, time: object, ends_manual: bool = False) -> "str | None":
+    def _switch(self, on: bool, time: object, is_off: bool = False) -> "str | None":
+        """Unlike `toggle`, the command `off` ends manual control, and on `all` every layer."""
         ms, changes = parse_time(time), []
-        for light in self._lights:
-            end = light.layer.on if on else Shade(0, light.base().heading().colour)
+        for light in self._fitting():
+            end = light.layer.on if on else Shade(0, light.layer.heading().colour)
             changes.append((light, going_to(light, end, ms)))
-        return self._installation.apply(changes, self._everything or not on, ends_manual)
+        if is_off and self._everything and self._installation.layers and not self._numbers:
+            changes += parts.layers.cleared(self._lights, (), ms)
+        return self._installation.apply(changes, self._everything or not on, is_off)
 
     def _blink(
         self, name: str, value: "Typed | None", on: object, off: object, times: object
@@ -199,6 +267,8 @@ class Lights:
             lit = _LIT if value is None else self._parse(value)
             durations = parse_time(on), 0, parse_time(on if off is None else off), 0
             values = lit, lit, _DARK, _DARK
+            if name == "flash":
+                parts.layers.start(self._installation)
             return self._apply(self._effects(name, values, durations, times), values)
 
     def _effects(
@@ -211,8 +281,7 @@ class Lights:
         changes = []
         lists: list[list[Step]] = []
         for light in self._fitting(values):
-            lit = light.base().heading()
-            lit = lit if lit.level else light.layer.on
+            lit = lit_shade(light)
             steps = []
             for value, ms in zip(values, durations):
                 shade = resolve(light, value, lit)
@@ -221,7 +290,7 @@ class Lights:
             steps = shared(steps, lists)
             if len(steps) > _LONG_PATTERN:
                 gc.collect()  # effects that are made among garbage would fragment the heap
-            changes.append((light, _playing(light, name, steps, times or 0)))
+            changes.append((light, playing(light, name, steps, times or 0)))
         for steps in lists:
             _check_short_steps(name, steps, times == 1, self._installation.shortest_ms())
         return changes
@@ -231,7 +300,7 @@ class Lights:
         forecast = None
         for value in values:
             if value.na:
-                forecast = load_forecast()
+                forecast = parts.forecast
         note = self._installation.apply(changes, self._everything)
         try:
             if forecast is not None:
@@ -241,9 +310,25 @@ class Lights:
         return note
 
 
-def report(light: "Light") -> "Reply":
-    """What `get` says of a light."""
-    output, effect, shade = light.output, light.layer.effect, light.present()
+def reports(installation: "Installation", names: str) -> "dict[str, Reply]":
+    lights, numbers = _find(installation, names)
+    states = OrderedDict()
+    for at, light in enumerate(lights):
+        states[light.name] = _report(light, numbers[at] if numbers else None)
+    return states
+
+
+def _find(installation: "Installation", names: str) -> "tuple[list[Light], Numbers]":
+    if ":" in str(names):
+        return parts.layers.find(installation, str(names))
+    return installation.find(names), ()
+
+
+def _report(light: "Light", number: "int | None") -> "Reply":
+    """What `get` says of a light, or of one of its layers."""
+    if light.layer.number:
+        light = parts.layers.reported(light, number)
+    output, effect, shade = light.output, (light.flash or light.layer).effect, light.present()
     state = _in_units(shade)
     state["ma"] = _in_ma(light.currents_na())
     state["effect"] = effect and effect.name
@@ -251,13 +336,17 @@ def report(light: "Light") -> "Reply":
         if effect.times:
             state["ms"] = effect.whole_ms
             state["left_ms"] = effect.left_ms(ticks_ms())
-        state["target"] = _in_units(light.base().target())
+        state["target"] = _in_units(light.layer.target())
     if effect is not None or not shade.level:
         state["on"] = _in_units(light.layer.on)
+    if light.layer.number:
+        state["layer"] = light.layer.number
+    if light.gain < ONE:
+        state["gain"] = percent(light.gain)
     if output.state == RUNNING:
         for channel in light.channels:
             if channel.may_be_limited():
-                if wanted_na := load_forecast().unlimited_na(light):
+                if wanted_na := parts.forecast.unlimited_na(light):
                     state["wanted_ma"] = _in_ma(wanted_na)
                 break
     elif output.state not in (STOPPED, IDLE):
@@ -271,7 +360,7 @@ def _in_units(shade: Shade) -> "Reply":
     reply: Reply = OrderedDict()
     reply["level"] = percent(shade.level)
     if shade.colour:
-        reply["colour"] = load_colours().hex_colour(shade.colour)
+        reply["colour"] = value_parts.colours.hex_colour(shade.colour)
     return reply
 
 
@@ -283,17 +372,6 @@ def _in_ma(currents_na: "list[int]") -> "list[float]":
             ma, last_na = milliamps(na), na
         currents.append(ma)
     return currents
-
-
-def _playing(light: "Light", name: str, steps: "list[Step]", times: int) -> "Layer":
-    origin, first, last = light.origin(), steps[0].shade, steps[-1].shade
-    # A lit light glides on from where it is, unless the effect begins by holding a shade.
-    takes_over = origin.level and first != steps[1 % len(steps)].shade
-    effect = Effect(name, steps, times, origin, None if takes_over else 0)
-    layer = light.layer.followed_by(last, effect)
-    if name == "flash":
-        layer.beneath = light.base().resumable()
-    return layer
 
 
 def _check_short_steps(name: str, steps: "list[Step]", once: bool, shortest_ms: int) -> None:

@@ -5,17 +5,17 @@ from time import ticks_ms
 
 from micropython import const
 
-from ._kernel.budgets import BoardBudget
+from ._kernel.budgets import NEVER, BoardBudget
 from ._kernel.glides import TICK_MS, Clock
-from ._lights import Light, fade
+from ._lights import Effect, Light, fade
 from ._outputs import bus_class, output_class
 from ._outputs.output import ASLEEP, IDLE, OFF, RUNNING, STOPPED, TO_DARKEN, TO_LIGHT
-from ._values import Shade, milliamps, unknown
+from ._values import ONE, Shade, milliamps, unknown
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterable
-    from typing import Any, TypeAlias
+    from collections.abc import Callable, Iterable, Sequence
+    from typing import Any, Protocol, TypeAlias
 
     from machine import I2C, SoftI2C
 
@@ -23,9 +23,19 @@ if TYPE_CHECKING:
     from ._lights import Changes, Layer
     from ._outputs.output import Output
     from ._support import Ticks
-    from ._values import Value
+    from ._values import Step, Value
 
     Reply: TypeAlias = dict[str, Any]  # as JSON would give it
+
+    class Layers(Protocol):
+        """See `_parts/layers.py`."""
+
+        def views(
+            self, lights: list[Light], numbers: Sequence[int | None], adjusts: bool
+        ) -> list[Light]: ...
+
+        def stacked(self, changes: Changes) -> Changes: ...
+
 
 _EBUSY = const(16)
 _ENODEV = const(19)
@@ -61,7 +71,7 @@ def resolve(light: Light, value: "Value", base: Shade) -> Shade:
     colour = colour or base.colour
     if not na:
         return Shade((base.level or light.layer.on.level) if level is None else level, colour)
-    top_na = light.top_na(colour)
+    top_na = light.nominal_na(ONE, colour) * light.joined
     if na > top_na and milliamps(na) != milliamps(top_na):  # the top as it is reported is allowed
         weaker = top_na < light.channels[0].top_na
         raise ValueError(
@@ -72,14 +82,35 @@ def resolve(light: Light, value: "Value", base: Shade) -> Shade:
 
 
 def going_to(light: Light, end: Shade, ms: int) -> "Layer":
-    """The layer for a move to a shade. A light whose chip is not running goes dark at once."""
-    if ms and (end.level or light.output.state == RUNNING):
-        return light.layer.followed_by(end, fade(light.origin(), end, ms))
+    """The layer for a move to a shade. A light whose chip is not running goes dark at once.
+
+    The exception is a lit layer that a dark one covers, which may have let its chip go idle.
+    """
+    if ms:
+        origin, state = light.origin(), light.output.state
+        if end.level or state == RUNNING or (state == IDLE and origin.level):
+            return light.layer.followed_by(end, fade(origin, end, ms))
     return light.layer.followed_by(end)
 
 
+def lit_shade(light: Light) -> Shade:
+    """What an effect plays if its command gives no value."""
+    shade = light.layer.heading()
+    return shade if shade.level else light.layer.on
+
+
+def playing(light: Light, name: str, steps: "list[Step]", times: int) -> "Layer":
+    origin, first, last = light.origin(), steps[0].shade, steps[-1].shade
+    # A lit light glides on from where it is, unless the effect begins by holding a shade.
+    takes_over = origin.level and first != steps[1 % len(steps)].shade
+    effect = Effect(name, steps, times, origin, None if takes_over else 0)
+    return light.layer.followed_by(last, effect)
+
+
 def darkened(light: Light) -> "Layer":
-    return going_to(light, Shade(0, light.present().colour), 0)
+    """A dark layer 0, with no other above it."""
+    base = light.base()
+    return base.followed_by(Shade(0, base.heading().colour))
 
 
 class Lock:
@@ -93,11 +124,10 @@ class Lock:
     waits, and there is neither on the way into a `with` block or out of it.
     """
 
-    # This is called at the end of each public call, which may have made a tick due sooner.
-    on_release: "Callable[[], None] | None" = None
-
     def __init__(self) -> None:
         self.held = False
+        # These are called at the end of each public call, which may have made a tick due sooner.
+        self.watchers: list[Callable[[], None]] = []
 
     def __enter__(self) -> None:
         if self.held:
@@ -109,11 +139,15 @@ class Lock:
 
     def __exit__(self, kind: object, error: object, traceback: object) -> None:
         self.held = False
-        if self.on_release is not None:
-            self.on_release()
+        for watcher in self.watchers:
+            watcher()
 
 
 class Installation:
+    layers: "Layers | None" = None  # until a command first needs a layer above 0
+    on_apply: "Callable[[Changes], None] | None" = None  # called once a command has committed
+    warning: "str | None" = None  # what is wrong with the file of `restore`
+
     def __init__(self, board: "Board", i2c: "dict[str, I2C | SoftI2C] | None" = None) -> None:
         """Build the outputs and the lights. This touches no pin.
 
@@ -124,6 +158,9 @@ class Installation:
         self.chips = board.chips
         self.groups = OrderedDict(board.groups)
         self.lock = Lock()
+        # Work that optional parts do by the clock. Each chore is given the time, does whatever is
+        # due, and returns the ms until it is next needed. To be called sooner, it sets the alarm.
+        self.chores: list[Callable[[Ticks], int]] = []
         channels = sum([len(light.groups) for light in board.lights])
         self.budget = BoardBudget(len(board.chips), channels)
         self.clock = Clock(self.budget, len(board.lights), channels)
@@ -167,6 +204,21 @@ class Installation:
                     return self.clock.due_ms(count)
         return due_ms
 
+    def do_chores(self) -> None:
+        now: Ticks = ticks_ms()
+        wait_ms = NEVER
+        at = 0
+        while at < len(self.chores):  # a `for` would put this function's frame on the heap
+            wait_ms = min(wait_ms, self.chores[at](now))
+            at += 1
+        self.clock.set_alarm(wait_ms, now)
+
+    def views(
+        self, lights: "list[Light]", numbers: "Sequence[int | None]" = (), adjusts: bool = False
+    ) -> "list[Light]":
+        """The lights as a command has to see them, which is without the layers above its own."""
+        return lights if self.layers is None else self.layers.views(lights, numbers, adjusts)
+
     def tune(self, output: "Output", pwm_hz: "int | None") -> None:
         """Work out the dimmest current of a chip's lights, which depends on its PWM."""
         output.tune(pwm_hz)
@@ -205,6 +257,8 @@ class Installation:
         refuse. Its lights take their layers, and it gets the currents when it is back.
         """
         # The first phase checks and allocates, and may raise anything.
+        if self.layers is not None:
+            changes = self.layers.stacked(changes)
         outputs, to_light, notes, before = [], [], [], []
         for light, layer in changes:
             output, dark = light.output, layer.is_dark()
@@ -244,6 +298,8 @@ class Installation:
                 self.budget.settle()
                 raise refusal(output.problem())
         try:
+            if self.on_apply is not None:
+                self.on_apply(changes)
             return _note(outputs, notes, neighbours)
         except MemoryError:  # the command has been carried out, so it must not look refused
             return None

@@ -2,10 +2,11 @@
 
 A light shows a layer, which either rests at a shade or plays an effect. A command never alters
 the layer that shows. It builds a new one, and only then has the light show that, so it can be
-refused at any point before. A flash is a layer that has the old one beneath it.
+refused at any point before. The layer that shows may have others beneath it, which is the subject
+of `_parts/layers.py`.
 """
 
-from time import ticks_add, ticks_ms
+from time import ticks_add
 
 from micropython import const
 
@@ -24,6 +25,8 @@ if TYPE_CHECKING:
     from ._values import Colour
 
     Changes: TypeAlias = list[tuple["Light", "Layer"]]
+
+FLASH = const(8)  # a flash is numbered this much higher than the layer that it was named on
 
 
 class Effect:
@@ -90,9 +93,9 @@ class Effect:
             left_ms += self.steps[at].ms
         return max(0, left_ms - self.steps[-1].ms)
 
-    def with_shades(self, steps: "list[Step]", source: Shade) -> "Effect":
-        """A copy that is in phase with this effect, but whose steps have other shades."""
-        copy = Effect(self.name, steps, self.times, source, self.ms)
+    def copy(self) -> "Effect":
+        """Another effect that is in phase with this one. Its steps may be given other shades."""
+        copy = Effect(self.name, self.steps, self.times, self.source, self.ms)
         copy.start, copy.whole_ms = self.start, self.whole_ms
         copy.index, copy._cycles_left = self.index, self._cycles_left
         return copy
@@ -141,9 +144,13 @@ class Layer:
     """What a light was asked to do.
 
     `shade` is where it rests, once its `effect` is over if it has one, and `on` is the shade that
-    the command `on` returns to. A layer with another `beneath` it ends when its effect does.
+    the command `on` returns to. A `temporary` layer ends when its effect does.
+
+    Layer 0 has the class's values of the next three, so a light pays nothing for unused layers.
     """
 
+    number = 0
+    temporary = False
     beneath: "Layer | None" = None
     goal_na: "list[int] | None" = None  # see `Light.plan`
 
@@ -160,13 +167,14 @@ class Layer:
     def heading(self) -> Shade:
         """Where the layer comes to rest or, if it never does, its next lit step."""
         effect = self.effect
-        if effect is None or effect.times:
+        if effect is None or effect.times or effect.name == "candle":  # its dips are no values
             return self.shade
         return effect.next_lit_shade() or self.shade
 
     def target(self) -> Shade:
         """Where the layer rests or its fade ends, or else the brightest step of its effect."""
-        return self.shade if self.effect is None else max(self.effect.steps).shade
+        effect = self.effect
+        return self.shade if effect is None or effect.name == "hold" else max(effect.steps).shade
 
     def is_dark(self) -> bool:
         return self.effect is None and not self.shade.level
@@ -180,11 +188,11 @@ class Layer:
         effect = self.effect and self.effect.as_glides()
         return self if effect is self.effect else Layer(self.shade, self.on, effect)
 
-    def advance(self, now: "Ticks") -> None:
-        if self.beneath is not None:  # or a long flash could outlast the wrap of its ticks
-            self.beneath.advance(now)
+    def advance(self, now: "Ticks") -> bool:
+        """Bring the layer up to the clock. Returns False if it has ended."""
         if self.effect is not None and not self.effect.advance(now):
             self.effect = None
+        return self.effect is not None or not self.temporary
 
 
 class Light:
@@ -195,6 +203,10 @@ class Light:
     """
 
     joined = 1
+    gain = ONE
+    # A view of a light has the number of its layer, and that layer's flash.
+    number = 0
+    flash: "Layer | None" = None
     on_glide: "Callable[[Light], None] | None" = None  # called as it starts a glide or a rest
 
     def __init__(
@@ -220,12 +232,20 @@ class Light:
         )
 
     def base(self) -> Layer:
-        """The layer beneath any flash, brought up to the clock. Scenes, dim and stop use it."""
+        """Layer 0. While it is covered, its effect may be behind the clock."""
         layer = self.layer
         while layer.beneath is not None:
             layer = layer.beneath
-            layer.advance(ticks_ms())
         return layer
+
+    def is_busy(self, number: "int | None") -> bool:
+        """Whether an effect runs on a layer or its flash. None stands for every layer."""
+        layer: Layer | None = self.layer
+        while layer is not None:
+            if layer.effect is not None and (number is None or number == layer.number % FLASH):
+                return True
+            layer = layer.beneath
+        return False
 
     def present(self) -> Shade:
         """What the light shows now."""
@@ -238,10 +258,9 @@ class Light:
         """Where a new effect starts: here, unless it has to wait for the chip to get elsewhere."""
         return self._glider.shade(self.balance != ()) if self.output.wait_ms() else self.present()
 
-    def position_of(self, effect: Effect) -> Shade:
-        """Where an effect that has begun would have the light now, if nothing covered it."""
+    def position_of(self, effect: Effect, now: "Ticks") -> Shade:
+        """Where an effect that has begun would have the light, if nothing covered it."""
         start: Ticks = effect.start
-        now: Ticks = ticks_ms()
         elapsed, eased = elapsed_ms(now, start), effect.is_eased()
         shade, _ = self._glider.preview(
             effect.source, effect.next_shade(), elapsed, effect.ms, eased
@@ -253,12 +272,12 @@ class Light:
         _, currents = self._glider.preview(shade, shade)
         return currents
 
-    def top_na(self, colour: "Colour") -> int:
-        """What level 100 asks for the brightest LED in this colour."""
-        return scale(self._glider.white_na(ONE), self._peak(colour)) * self.joined
+    def nominal_na(self, level: int, colour: "Colour") -> int:
+        """What a shade asks of the brightest output, before the gain and the dimmest current."""
+        return scale(self._glider.white_na(level), self._peak(colour))
 
     def level_for(self, na: int, colour: "Colour") -> int:
-        """The lowest level that asks this current of the brightest output."""
+        """The lowest level that asks this current of the brightest output, before the gain."""
         peak = self._peak(colour)
         low, high = 1, ONE
         while low < high:
@@ -283,35 +302,36 @@ class Light:
         """Take up the channels' dimmest currents, from the next glide on."""
         self._glider.set_floor(max([channel.floor_na for channel in self.channels]))
 
-    def plan(self, layer: Layer) -> None:
+    def set_gain(self, gain: int) -> None:
+        """Scale the light's currents, from the next glide on."""
+        self.gain = gain
+        self._glider.set_gain(gain)
+
+    def plan(self, layer: "Layer | None") -> None:
         """Work out what `show` will need, so that it has nothing to allocate.
 
         A chip whose channels share a setting can keep an effect smooth if it knows the currents
         at the effect's brightest step. That helps only if the hue stays the same throughout.
+        A tick will uncover what is beneath a temporary layer, so that is planned too.
         """
-        if layer.effect is None or not self.output.shares_setting:
-            return
-        lit = set()
-        each: Layer | None = layer
-        while each is not None:
-            lit.add(each.shade)
-            if each.effect is not None:
-                lit.update([step.shade for step in each.effect.steps])
-            each = each.beneath
-        brightest = max(lit)
-        lit.add(layer.effect.source)
-        if len({shade.colour for shade in lit if shade.level}) < 2:
-            layer.goal_na = self.wanted_na(brightest)
+        while layer is not None and layer.effect is not None and self.output.shares_setting:
+            shades = [step.shade for step in layer.effect.steps]
+            if len({shade.colour for shade in shades + [layer.effect.source] if shade.level}) < 2:
+                layer.goal_na = self.wanted_na(max(shades))
+            layer = layer.beneath if layer.temporary else None
 
     def show(self, layer: Layer, now: "Ticks") -> None:
         """Replace what the light was doing. This allocates nothing, and sends nothing yet."""
         self.layer = layer
-        output, effect, dark = self.output, layer.effect, layer.is_dark()
+        output = self.output
         if output.override is not None:
-            output.override.interrupt(self.channels, dark)
-        output.announce(self.channels, None if effect is None else layer.goal_na, dark)
-        if effect is not None and effect.start is None:
-            effect.begin(ticks_add(now, output.wait_ms()))
+            output.override.interrupt(self.channels, layer.is_dark())
+        self._announce()
+        each: Layer | None = layer
+        while each is not None:
+            if each.effect is not None and each.effect.start is None:
+                each.effect.begin(ticks_add(now, output.wait_ms()))
+            each = each.beneath
         self._aim()
 
     def _peak(self, colour: "Colour") -> int:
@@ -319,13 +339,17 @@ class Light:
         return max(map(scale, colour, self.balance)) if colour else ONE
 
     def _end_glide(self, now: int) -> None:
-        layer = self.layer
-        layer.advance(now)
-        while layer.effect is None and layer.beneath is not None:
+        layer = before = self.layer
+        while not layer.advance(now) and layer.beneath is not None:
             self.layer = layer = layer.beneath
         self._aim()
-        if layer.effect is None:
-            self.output.announce(self.channels, None, layer.is_dark())
+        if layer.effect is None or layer is not before:
+            self._announce()
+
+    def _announce(self) -> None:
+        layer = self.layer
+        goal_na = None if layer.effect is None else layer.goal_na
+        self.output.announce(self.channels, goal_na, layer.is_dark())
 
     def _aim(self) -> None:
         layer, effect = self.layer, self.layer.effect

@@ -77,12 +77,13 @@ def load(path: str, scene: str) -> "Iterator[SavedLight]":
         yield light
 
 
-def save(path: str, scene: str, lights: "Iterable[SavedLight]") -> None:
+def save(path: str, scene: str, lights: "Iterable[SavedLight]", alone: bool = False) -> None:
+    """With `alone`, the scene replaces whatever the file holds, even if that is damaged."""
     scene = scene.lower()
     problem = name_problem(scene)
     if problem:
         raise ValueError(problem)
-    scenes = contents(path)
+    scenes = {} if alone else contents(path)
     if not scenes.pop(scene, None) and len(scenes) >= _MOST_SCENES:
         raise ValueError("there are 32 scenes, which is the limit; forget one first")
 
@@ -90,7 +91,7 @@ def save(path: str, scene: str, lights: "Iterable[SavedLight]") -> None:
         yield from _read(path, list(scenes.values()))
         yield _line({"scene": scene})
         for light in lights:
-            yield _encode(light)
+            yield encode(light)
 
     _replace(path, pieces())
 
@@ -107,7 +108,7 @@ def _take(scenes: "dict[str, Span]", scene: str) -> "Span":
     return scenes.pop(scene.lower())
 
 
-def _encode(light: SavedLight) -> bytes:
+def encode(light: SavedLight) -> bytes:
     record: dict[str, object] = OrderedDict([("light", light.name)])
     record["value"] = _shade_text(light.value)
     record["on"] = _shade_text(light.on)

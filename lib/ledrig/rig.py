@@ -13,19 +13,10 @@ from collections import OrderedDict
 from micropython import const
 
 from . import _board
-from ._commands import Lights, report
+from ._commands import Lights, reports
 from ._installation import Installation
 from ._kernel.budgets import NEVER
-from ._parts import (
-    LOADERS,
-    check_limits,
-    load_chip_actions,
-    load_colours,
-    load_scenes,
-    load_sleep,
-    load_status,
-    make_idler,
-)
+from ._parts import TABLES, parts, value_parts
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -40,23 +31,28 @@ if TYPE_CHECKING:
 class Rig:
     """Make one with `Rig.load`."""
 
+    restored = False  # whether the board file's `restore` has brought a stored state back
+
     def __init__(self, path: str, *, i2c: "dict[str, I2C | SoftI2C] | None" = None) -> None:
         try:
             board, checked = _board.load(path)
             self._installation = Installation(board, i2c)
             if not checked:
-                check_limits(self._installation, board)
+                parts.limits.check_limits(self._installation, board)
         except ValueError as error:
             raise ValueError("%s: %s" % (path, error)) from None
         self._folder = path[: path.rfind("/") + 1]
         self._tick = self._installation.clock.tick
         self._lock = self._installation.lock
-        idle_ms = board.idle_ms
-        self._idler = None if idle_ms is None else make_idler(self._installation, idle_ms)
+        if board.idle_ms is not None:
+            parts.idle.Idler(self._installation, board.idle_ms)
         self._installation.start()
         for light in board.lights:
             if light.balance:
-                load_colours()
+                _ = value_parts.colours  # reading it loads it
+        if board.restore:
+            keeper = parts.restore.Keeper(self._installation, self._folder + "restore.jsonl")
+            self.restored = keeper.restored
 
     @classmethod
     def load(
@@ -65,20 +61,20 @@ class Rig:
         """Check a board file, then start its chips, dark. Raises ValueError for a bad file.
 
         `i2c={"main": bus}` has the rig use your own object for the file's bus of that name.
+        If the file has `restore`, the lights then go back to what they last did.
         """
         # A subclass may have a constructor that takes the path alone.
         return cls(path) if i2c is None else cls(path, i2c=i2c)
 
     def __getitem__(self, names: str) -> Lights:
-        return Lights(self._installation, names)
+        return Lights(self, self._installation, names)
 
     def __iter__(self) -> "Iterator[str]":
         return iter(self._installation.lights)
 
     def get(self, names: str = "all") -> "dict[str, Reply]":
         with self._lock:
-            lights = self._installation.find(names)
-            return OrderedDict([(light.name, report(light)) for light in lights])
+            return reports(self._installation, names)
 
     def groups(self) -> "dict[str, list[str]]":
         """Each group's name, with its lights."""
@@ -93,26 +89,25 @@ class Rig:
         lock.held = True
         try:
             busy = self._tick()
-            if self._idler is not None and self._idler.act():
-                busy = self._tick()  # a start or a stop leaves a pass to be made
-            return busy
+            if busy < 0:
+                self._installation.do_chores()
+                busy = self._tick()  # a chip's start or stop leaves a pass to be made
+            return busy != 0
         finally:
             lock.held = False
 
     def due_ms(self) -> "int | None":
         """The ms until `tick` is next needed, or None if never. A command can bring it forward."""
         due_ms = self._installation.due_ms()
-        if self._idler is not None:
-            due_ms = min(due_ms, self._idler.due_ms())
         return None if due_ms == NEVER else due_ms if due_ms > 0 else 0
 
     def may_sleep(self) -> bool:
         """Whether the MCU's clocks may stop now, with every light staying as it is."""
-        return load_sleep().may_sleep(self._installation)
+        return parts.sleep.may_sleep(self._installation)
 
     async def run(self) -> None:
         """Tick for ever, whenever that is due."""
-        await load_sleep().run(self.tick, self.due_ms, self._lock)
+        await parts.sleep.run(self, self._lock)
 
     def save(self, scene: str = "boot") -> None:
         with self._lock:
@@ -136,6 +131,10 @@ class Rig:
         outputs = self._installation.outputs
         return OrderedDict([(name, output.problem()) for name, output in outputs.items()])
 
+    def warning(self) -> "str | None":
+        """Why the board file's `restore` could not read or write its file, if it could not."""
+        return self._installation.warning
+
     def chip(
         self,
         name: str,
@@ -148,19 +147,19 @@ class Rig:
         The first three also take "all" or "a,b", and then return each state under "chips".
         """
         with self._lock:
-            status = load_status()(self._installation)
+            status = parts.status.Status(self._installation)
             if action is None:
                 return status.chip(status.find_chip(str(name)), True)
             values = () if value is None else (value,) + more
-            return load_chip_actions()(self._installation, status, str(name), action, values)
+            return parts.chip_actions.act(self._installation, status, str(name), action, values)
 
     def scan(self) -> "Reply":
         with self._lock:
-            return load_status()(self._installation).scan()
+            return parts.status.Status(self._installation).scan()
 
     def info(self) -> "Reply":
         with self._lock:
-            return load_status()(self._installation).info()
+            return parts.status.Status(self._installation).info()
 
     def deinit(self, *, hold: bool = False) -> None:
         """Go dark and put every pin at rest. A later command that lights a chip starts it again.
@@ -169,14 +168,14 @@ class Rig:
         """
         with self._lock:
             if hold:
-                load_sleep().shut_down_and_hold(self._installation)
+                parts.sleep.shut_down_and_hold(self._installation)
             else:
                 self._installation.shut_down()
 
     def preload(self) -> None:
         """Load every optional part now, so that no later call has to import one."""
-        for load in LOADERS:
-            load()
+        for table in TABLES:
+            table.preload()
 
     def _scenes(self) -> "Scenes":
-        return load_scenes()(self._installation, self._folder + "scenes.jsonl")
+        return parts.scenes.Scenes(self._installation, self._folder + "scenes.jsonl")

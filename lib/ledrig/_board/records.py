@@ -40,6 +40,7 @@ if TYPE_CHECKING:
         mcu: str
         refresh_ms: int
         idle_ms: int | None
+        restore: bool
         supply_mv: tuple[int, ...]  # the lowest and the highest, or empty; only the PC uses them
         budget_ua: int | None
         buses: tuple[BusRecord, ...]
@@ -54,7 +55,7 @@ else:
         "LightRecord", "name chip leds groups balance min_na max_na linear joined"
     )
     Board = namedtuple(
-        "Board", "mcu refresh_ms idle_ms supply_mv budget_ua buses chips lights groups"
+        "Board", "mcu refresh_ms idle_ms restore supply_mv budget_ua buses chips lights groups"
     )
 
 # The running rig needs these too, so they are not in the validator's table of chip types.

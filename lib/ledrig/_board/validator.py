@@ -19,7 +19,18 @@ if TYPE_CHECKING:
 
 _MOST_LIGHTS = const(64)
 _TOP_KEYS = const(
-    ("mcu", "refresh_ms", "idle_ms", "supply_v", "budget_ma", "i2c", "chips", "lights", "groups")
+    (
+        "mcu",
+        "refresh_ms",
+        "idle_ms",
+        "restore",
+        "supply_v",
+        "budget_ma",
+        "i2c",
+        "chips",
+        "lights",
+        "groups",
+    )
 )
 _OTHER_NAMES = const(
     (
@@ -36,6 +47,7 @@ def validate(data: bytes, machine: str = "") -> Board:
     mcu = _mcu(top)
     refresh_ms = top.number("refresh_ms", (0, 86_400_000))
     idle_ms, supply_mv = top.number("idle_ms", (0, 86_400_000)), _supply_mv(top)
+    restore = top.has("restore") and top.flag("restore")
     budget_ua = top.number("budget_ma", (0.001, 100_000), "", 1000)
     if refresh_ms and refresh_ms < 10:
         raise top.error("refresh_ms", "%d is too often; use 10 or more, or 0" % refresh_ms)
@@ -57,7 +69,16 @@ def validate(data: bytes, machine: str = "") -> Board:
     listed, names = top.names("groups"), [light.name for light in lights]
     groups = tuple([(name, _members(name, listed, names)) for name in listed.items])
     return Board(
-        mcu, refresh_ms, idle_ms, supply_mv, budget_ua, buses, placed, tuple(lights), groups
+        mcu,
+        refresh_ms,
+        idle_ms,
+        restore,
+        supply_mv,
+        budget_ua,
+        buses,
+        placed,
+        tuple(lights),
+        groups,
     )
 
 

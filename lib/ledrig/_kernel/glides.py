@@ -39,7 +39,9 @@ _CLOCK_CHECK_MS = const(3)  # the time between two checks, or 0 for none
 _CLOCK_TICKS_MASK = const(4)
 _CLOCK_GLIDED_AT = const(5)  # the ticks_ms at which the listed lights were last worked out
 _CLOCK_STEADY_MS = const(6)  # how long all of them stay as they were then: 0 if one is changing
-_CLOCK_WORDS = const(7)
+_CLOCK_ALARM_FROM = const(7)  # in ticks_ms
+_CLOCK_ALARM_MS = const(8)  # how long after that the alarm rings, or NEVER
+_CLOCK_WORDS = const(9)
 
 _LIGHT_NEXT = const(0)  # at the index of _CLOCK_FIRST_LIGHT, so that the clock can head the list
 _LIGHT_LISTED = const(1)
@@ -60,7 +62,8 @@ _LIGHT_CROSSFADE = const(15)  # its level and its colour both move
 _LIGHT_RECOLOUR = const(16)  # its colour has to be worked out again
 _LIGHT_LEVEL = const(17)
 _LIGHT_PEAK = const(18)  # its brightest channel's current, as a fraction of that in white
-_LIGHT_WORDS = const(19)
+_LIGHT_GAIN = const(19)  # it is part of that fraction, so it adds nothing to a tick
+_LIGHT_WORDS = const(20)
 
 # Each channel has a row that says how much of it the light's colour needs: how much red, for
 # example. In a light without colours, all of these fractions are ONE.
@@ -98,6 +101,9 @@ class Glider:
 
     def set_floor(self, na: int) -> None:
         self._row[_LIGHT_FLOOR_NA] = na
+
+    def set_gain(self, gain: int) -> None:
+        self._row[_LIGHT_GAIN] = gain
 
     def set_timing(self, start: "Ticks | None", ms: int = 0, eased: bool = False) -> None:
         """Time the next glide. With no `start`, it is worked out once and the light then rests."""
@@ -170,7 +176,7 @@ class Clock:
         self._calls = budget.calls
         self._check: Callable[[int], object] = int
         row[_CLOCK_CHANGED_WORD] = budget.changed_word
-        row[_CLOCK_TICKS_MASK] = row[_CLOCK_STEADY_MS] = 0x3FFFFFFF
+        row[_CLOCK_TICKS_MASK] = row[_CLOCK_STEADY_MS] = row[_CLOCK_ALARM_MS] = NEVER
 
     def add_light(
         self,
@@ -189,6 +195,7 @@ class Clock:
         row[_LIGHT_MIN_NA] = min_na
         row[_LIGHT_SPAN_NA] = channels[0].top_na - min_na
         row[_LIGHT_LINEAR] = linear
+        row[_LIGHT_GAIN] = _ONE
         at = _LIGHT_WORDS
         for part, channel in enumerate(channels):
             row[at + _PART_WANTED_WORD] = channel.wanted_word
@@ -206,12 +213,17 @@ class Clock:
         self._row[_CLOCK_CHECKED_AT] = ticks_ms()
         self._row[_CLOCK_CHECK_MS] = ms
 
+    def set_alarm(self, ms: int = 0, now: int = 0) -> None:
+        """Have ticks report the alarm from `ms` after `now` on. By default that is at once."""
+        self._row[_CLOCK_ALARM_FROM] = now
+        self._row[_CLOCK_ALARM_MS] = ms
+
     def update(self, now: int) -> None:
         """Work out the lights that have just been aimed."""
         _glide(self._row, self._board, self._calls, now)
 
     def due_ms(self, checks: int) -> int:
-        """The ms until a light or a budget needs a tick: negative if it is overdue, or NEVER.
+        """The ms until a light, a budget or the alarm needs a tick: below 0 if late, or NEVER.
 
         If `checks` is not 0, a tick is also needed once that many periodic checks are due.
         """
@@ -223,14 +235,18 @@ class Clock:
             due_ms = row[_CLOCK_STEADY_MS]
         if due_ms != NEVER:
             due_ms -= elapsed_ms(ticks_ms(), row[_CLOCK_GLIDED_AT])
+        if row[_CLOCK_ALARM_MS] != NEVER:
+            alarm_ms = row[_CLOCK_ALARM_MS]
+            alarm_ms = alarm_ms and alarm_ms - elapsed_ms(ticks_ms(), row[_CLOCK_ALARM_FROM])
+            due_ms = due_ms if due_ms < alarm_ms else alarm_ms
         if not (checks and row[_CLOCK_CHECK_MS]):
             return due_ms
         check_ms = checks * row[_CLOCK_CHECK_MS] - elapsed_ms(ticks_ms(), row[_CLOCK_CHECKED_AT])
         return due_ms if due_ms < check_ms else check_ms
 
     @micropython.viper
-    def tick(self) -> bool:
-        """Returns whether anything is left for the next tick. It never waits."""
+    def tick(self) -> int:
+        """Returns -1 if the alarm rings, and else 1 if anything is left to do. It never waits."""
         clock = ptr32(self._row)
         board = ptr32(self._board)
         now = int(ticks_ms())
@@ -245,7 +261,9 @@ class Clock:
             elapsed -= periods * clock[_CLOCK_CHECK_MS]
             clock[_CLOCK_CHECKED_AT] = (now - elapsed) & clock[_CLOCK_TICKS_MASK]
             self._check(periods)
-        return clock[_CLOCK_FIRST_LIGHT] | board[clock[_CLOCK_CHANGED_WORD]] != 0
+        if (now - clock[_CLOCK_ALARM_FROM]) & clock[_CLOCK_TICKS_MASK] >= clock[_CLOCK_ALARM_MS]:
+            return -1
+        return 1 if clock[_CLOCK_FIRST_LIGHT] | board[clock[_CLOCK_CHANGED_WORD]] else 0
 
 
 @micropython.viper
@@ -341,7 +359,7 @@ def _recolour(light: ptr32, level: int, progress: int):
         light[at + _PART_OF_PEAK] = part
         peak = part if part > peak else peak
         at += _PART_WORDS
-    light[_LIGHT_PEAK] = peak
+    light[_LIGHT_PEAK] = int(scale(peak, light[_LIGHT_GAIN]))
     while at > _LIGHT_WORDS:
         at -= _PART_WORDS
         light[at + _PART_OF_PEAK] = int(ratio(light[at + _PART_OF_PEAK], peak))

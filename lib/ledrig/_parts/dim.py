@@ -4,19 +4,25 @@ from time import ticks_ms
 
 from micropython import const
 
-from .._lights import Layer, fade, shared
+from .._lights import fade, shared
 from .._values import ONE, Shade, Step, as_text, parse_level, quote
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from .._lights import Changes, Effect, Light
+    from .._lights import Changes, Effect, Layer, Light
     from .._support import Ticks
 
 _ONE_PERCENT = const(((1 << 20) + 50) // 100)
 
 
-def dimmed(lights: "list[Light]", value: object) -> "Changes":
+def dimmed(lights: "list[Light]", value: object, by: object) -> "Changes":
     """Put each light's brightest step at a level or, after + or -, that much higher or lower."""
+    if by is not None:
+        if value is not None or not isinstance(by, (int, float)):
+            raise ValueError("by takes a number and no level beside it; write dim(by=-10)")
+        if not by:
+            return []
+        value = "-+"[by > 0] + as_text(min(abs(by), 100))
     text = as_text(value)
     sign = text.startswith("+") - text.startswith("-")
     level = parse_level(text[1:] if sign else text)
@@ -25,26 +31,17 @@ def dimmed(lights: "list[Light]", value: object) -> "Changes":
             "%s is not a level from 0 to 100, or a change like +10 or -10" % quote(text)
         )
     if sign:  # a knob on a group does not light the members that were switched off
-        lights = [light for light in lights if light.base().is_on()] or lights
+        lights = [light for light in lights if light.layer.is_on()] or lights
     lists: list[list[Step]] = []
-    changes = []
-    for light in lights:
-        top, base = light.layer, _dimmed_base(light, level, sign, lists)
-        if top.beneath is None:
-            changes.append((light, base))
-        else:  # a flash goes on as it is, over the dimmed layer
-            layer = Layer(top.shade, base.on, top.effect)
-            layer.beneath = base
-            changes.append((light, layer))
-    return changes
+    return [(light, _dimmed(light, level, sign, lists)) for light in lights]
 
 
-def _dimmed_base(light: "Light", new: int, sign: int, lists: "list[list[Step]]") -> Layer:
-    base = light.base()
+def _dimmed(light: "Light", new: int, sign: int, lists: "list[list[Step]]") -> "Layer":
+    base = light.layer
     shade, effect, old = base.shade, base.effect, base.target().level
     if effect is not None:
         effect = effect.as_glides()
-        shade = light.position_of(effect)
+        shade = light.position_of(effect, ticks_ms())
         if effect.is_fade() and effect.source.level > old:  # a fall is at its brightest now
             effect, old = _rest_of(effect, shade), shade.level
     if sign:
@@ -56,7 +53,8 @@ def _dimmed_base(light: "Light", new: int, sign: int, lists: "list[list[Step]]")
     if effect.is_fade():  # a fade to a lit shade must still end at one that can be seen
         end = Shade(max(end.level, min(base.shade.level, new, _ONE_PERCENT)), end.colour)
         steps = [Step(end, 0)]
-    effect = effect.with_shades(shared(steps, lists), _scaled(effect.source, new, old))
+    effect = effect.copy()
+    effect.steps, effect.source = shared(steps, lists), _scaled(effect.source, new, old)
     return base.followed_by(end, effect)
 
 

@@ -7,7 +7,7 @@ choice of codes.
 from micropython import const
 
 from .._outputs.output import ASLEEP, RUNNING
-from .._values import milliamps
+from .._values import ONE, milliamps, percent
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -28,11 +28,14 @@ def with_shortfalls(
     value of `set` or `fade`.
     """
     notes = [note] if note else []
-    lights = [light for light, _ in changes if light.output.state == RUNNING]
+    # A covered layer gets no current at all, so nothing is said of it.
+    named = [(installation.lights[light.name], layer) for light, layer in changes]
+    shown = [light for light, layer in named if light.layer is layer]
+    lights = [light for light in shown if light.output.state == RUNNING]
     for at, value in enumerate(values):
         if value.na and value not in values[:at]:
             forecast = Forecast(installation)
-            for light, _ in changes:
+            for light in shown:
                 effect = light.layer.effect
                 if effect is not None:
                     forecast.assume(light, effect.steps[at].shade)
@@ -113,6 +116,8 @@ class Forecast:
             reason = "a budget is reached"
         elif na != alone_na and output.shares_setting and light.channels != output.channels:
             reason = "it shares its chip's current step"
+        elif na < asked_na and light.gain < ONE:
+            reason = "its gain is %s" % percent(light.gain)
         elif asked_na < channel.floor_na and wanted_na <= channel.floor_na:
             reason = "that is its dimmest current"
         elif wanted_na > asked_na * 21 // 20:

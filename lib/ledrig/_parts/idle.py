@@ -9,8 +9,8 @@ in one that is longer than `idle_ms` the chip is shut down at once:
 
 A command that lights an idle chip starts it by itself, as it does any chip that is not running.
 
-The plan changes only when a light begins a glide or a chip changes its state, so only those make
-it stale. Every other tick pays for one look at the clock.
+The plan changes only when a light begins a glide or a chip changes its state, so only those set
+the alarm for a new plan. Other ticks do not come here.
 """
 
 from time import ticks_add, ticks_ms
@@ -42,34 +42,23 @@ _RETRY_MS = const(100)  # after a stop that the chip missed
 class Idler:
     def __init__(self, installation: "Installation", idle_ms: int) -> None:
         self.idle_ms = idle_ms
-        self.stale = True
+        self.clock = installation.clock
         self.edge_ms = NEVER  # how long until the next steady phase of any effect ends
         self._planned_at: Ticks = 0
-        self._wait_ms = 0  # from then to the next start or stop
         self._lead_ms = 0
         outputs = installation.outputs.values()
         self._chips = [_Chip(self, output, installation.lights_of(output)) for output in outputs]
+        installation.chores.append(self._act)
 
-    def due_ms(self) -> int:
-        """The ms until `act` has something to do: negative if that is overdue, or NEVER."""
-        if self.stale:
-            return 0
-        if self._wait_ms == NEVER:
-            return NEVER
-        now: Ticks = ticks_ms()
-        return self._wait_ms - elapsed_ms(now, self._planned_at)
-
-    def act(self) -> bool:
-        """Start and stop the chips that are due. Returns False if surely none has changed."""
-        if self.due_ms() > 0:
-            return False
-        self.stale, self._planned_at, self._wait_ms = True, ticks_ms(), NEVER
+    def _act(self, now: "Ticks") -> int:
+        """The chore that starts and stops the chips. Its wait allows for the changes it makes."""
+        self._planned_at = now
         self._measure_gaps()
-        for chip in self._chips:
-            wait_ms = chip.act(self._planned_at, self._lead_ms)
-            self._wait_ms = min(self._wait_ms, wait_ms)
-        self.stale = False  # the waits already allow for the changes of state that were just made
-        return True
+        at, wait_ms = 0, NEVER
+        while at < len(self._chips):  # a `for` would put this function's frame on the heap
+            wait_ms = min(wait_ms, self._chips[at].act(now, self._lead_ms))
+            at += 1
+        return wait_ms
 
     def edge_within(self, ms: int) -> bool:
         """Whether an edge is that near, after the time that this plan's actions have taken."""
@@ -139,7 +128,7 @@ class _Chip:
         if keep_ms > 0:
             return keep_ms
         # Ticks stand still during a stop, which could swallow another light's short flash. So it
-        # is put off past any edge that is near. That edge makes the plan stale again.
+        # is put off past any edge that is near. That edge brings a new plan.
         return NEVER if self._idler.edge_within(_STOP_MS + lag_ms) else 0
 
     def _shut_down(self) -> None:
@@ -153,13 +142,15 @@ class _Chip:
         lit = _is_lit(light.layer)
         if lit or self._lit[light]:
             self._used_at = ticks_ms()
-        self._lit[light], self._idler.stale = lit, True
+        self._lit[light] = lit
+        self._idler.clock.set_alarm()
 
     def _on_change(self) -> None:
         now: Ticks = ticks_ms()
         if self._output.state == RUNNING:  # `_used_at` is when it went to SWITCHING for this start
             self.start_ms = min(elapsed_ms(now, self._used_at), _LONGEST_START_MS)
-        self._used_at, self._idler.stale = now, True
+        self._used_at = now
+        self._idler.clock.set_alarm()
 
 
 def _is_lit(layer: "Layer") -> bool:
@@ -191,8 +182,8 @@ def _gap_ms(layer: "Layer", now: "Ticks") -> int:
         gap_ms = max(0, gap_ms - elapsed_ms(now, start))
     if layer.shade.level or not effect.times or gap_ms < effect.left_ms(now):
         return gap_ms
-    # The effect ends before it is lit again, and then what is beneath a flash may show.
-    if layer.beneath is None or layer.beneath.is_dark():
+    # The effect ends before it is lit again, and then the layer beneath may show.
+    if layer.beneath is None or not layer.temporary or layer.beneath.is_dark():
         return NEVER
     return min(effect.left_ms(now), _LONGEST_GAP_MS)
 

@@ -9,7 +9,7 @@ from .._installation import check_heap_for_start, in_manual, refusal, resolve
 from .._lights import Effect, fade
 from .._outputs.output import RUNNING, TO_LIGHT
 from .._outputs.ramps import RAMPS
-from .._values import Shade, Step, milliamps, percent
+from .._values import ONE, Shade, Step, milliamps, percent
 from .forecast import Forecast, caps_to_reserve
 
 TYPE_CHECKING = const(False)
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from .._lights import Light
     from .._outputs.ramps import Ramp
     from .._support import Ticks
-    from .._values import Value
+    from .._values import Colour, Value
 
 
 class _Ramping(Effect):
@@ -40,7 +40,7 @@ class _Ramping(Effect):
             return glided
         # The ramp knows its place even while the chip is asleep or has failed.
         na = max([self._ramp.led_na(channel, channel.leds[0]) for channel in light.channels])
-        return Shade(na and light.level_for(na, glided.colour), glided.colour)
+        return _shade_for(light, na, glided.colour) if na else Shade(0, glided.colour)
 
     def as_glides(self) -> Effect:
         now: Ticks = ticks_ms()
@@ -49,12 +49,18 @@ class _Ramping(Effect):
         return rest
 
 
-def start_ramp(installation: "Installation", light: "Light", value: "Value", ms: int) -> "Reply":
+def start_ramp(installation: "Installation", view: "Light", value: "Value", ms: int) -> "Reply":
+    light = installation.lights[view.name]
     output = light.output
     if output.is_manual():
         raise refusal(in_manual(output))
     ramp = _new_ramp(installation, light)
-    end = asked = resolve(light, value, light.base().heading())
+    base = light.base()
+    # A ramp ends a flash on layer 0, as any command does.
+    shown = light.layer.beneath if light.layer is view.flash else light.layer
+    if view.number or shown is not base:
+        raise ValueError("a chip cannot ramp on or beneath a layer above 0; use fade")
+    end = asked = resolve(light, value, base.heading())
     if output.state != RUNNING:  # the plan needs to know where the chip is
         check_heap_for_start()
         output.prepare(TO_LIGHT)
@@ -65,11 +71,11 @@ def start_ramp(installation: "Installation", light: "Light", value: "Value", ms:
     kept = None  # the currents of the ramp's last code, if the light will stay at that
     if ramp.ms and ramp.ends_as_wanted:
         kept = light.currents_na({channel: ramp.end_na(channel) for channel in light.channels})
-        end = Shade(light.level_for(max(kept) // light.joined, end.colour), end.colour)
+        end = _shade_for(light, max(kept) // light.joined, end.colour)
     effect = _Ramping(light, ramp, end) if ramp.ms else None
     # An OrderedDict is corrupt if it fails to grow. This one has room for four keys already.
     reply: Reply = OrderedDict([("ms", ramp.ms), ("level", percent(end.level))])
-    layer = light.layer.followed_by(end, effect)
+    layer = base.followed_by(end, effect)
     note = installation.apply([(light, layer)], False)
     try:
         forecast = Forecast(installation)
@@ -84,6 +90,11 @@ def start_ramp(installation: "Installation", light: "Light", value: "Value", ms:
     except MemoryError:  # the command has been carried out, so it must not look refused
         pass
     return reply
+
+
+def _shade_for(light: "Light", na: int, colour: "Colour") -> Shade:
+    """The shade that really gives the brightest output this current, with the light's gain."""
+    return Shade(light.level_for(na * ONE // light.gain, colour), colour)
 
 
 def _new_ramp(installation: "Installation", light: "Light") -> "Ramp":
@@ -114,7 +125,7 @@ def _plan(installation: "Installation", light: "Light", ramp: "Ramp", end: Shade
     if end_na < start_na:
         # A ramp down sets out from the present current, in the new colour. The other lights give
         # way for that, and it is not rounded up, or the ramp would begin with a jump.
-        high = Shade(light.level_for(start_na, end.colour), end.colour)
+        high = _shade_for(light, start_na, end.colour)
         wanted = dict(zip(light.channels, light.wanted_na(high)))
         caps = _caps(installation, light, wanted, others_keep_share=False)
         caps = {each: min(wanted[each], caps[each]) for each in wanted}

@@ -1,6 +1,7 @@
 """The commands on scenes: between the lights' layers and the records of the scene file."""
 
 import gc
+from time import ticks_ms
 
 from micropython import const
 
@@ -37,7 +38,8 @@ class Scenes:
         for saved in _scene_file.load(self._path, scene):
             light = self._installation.lights.get(saved.name)
             if light:
-                changes.append((light, _recalled(light, saved, ms, lists)))
+                (view,) = self._installation.views([light])
+                changes.append((view, _recalled(view, saved, ms, lists)))
             else:
                 gone.append(quote(saved.name))
         missing = "no longer on this board: " + ", ".join(gone) if gone else None
@@ -50,6 +52,8 @@ class Scenes:
 
 def _saved(light: "Light") -> SavedLight:
     layer = light.base()
+    if layer is not light.layer:
+        layer.advance(ticks_ms())
     effect = layer.effect
     if effect is None or effect.is_fade():
         return SavedLight(light.name, layer.shade, layer.on, None, (), 0)

@@ -11,9 +11,15 @@ from .._outputs.output import RUNNING, SWITCHING
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from typing import Protocol
 
     from .._installation import Installation, Lock
     from .._outputs.output import Output
+
+    class Ticked(Protocol):
+        def tick(self) -> bool: ...
+        def due_ms(self) -> int | None: ...
+
 
 _FULL_DUTY = const(0xFFFF)
 _QUEUED_WORDS_US = const(600)  # a PIO holds five TinyWire words, and sends one every 119 µs
@@ -70,21 +76,25 @@ def shut_down_and_hold(installation: "Installation") -> None:
         gpio_deep_sleep_hold(True)
 
 
-async def run(
-    tick: "Callable[[], bool]", due_ms: "Callable[[], int | None]", lock: "Lock"
-) -> None:
-    """Tick whenever that is due. Any call of the rig ends a long wait, even from a callback."""
+async def run(rig: "Ticked", lock: "Lock", busy: "Callable[[], bool] | None" = None) -> None:
+    """Tick whenever that is due: for ever, or while `busy()`.
+
+    Any call of the rig ends a long wait, even from a callback. Several tasks may run this at
+    once, because each ticks only if that is still due.
+    """
     from asyncio import ThreadSafeFlag, TimeoutError, sleep_ms, wait_for_ms  # noqa: PLC0415
 
     called = ThreadSafeFlag()
-    before, wake = lock.on_release, called.set
-    lock.on_release = wake
+    wake = called.set
+    lock.watchers.append(wake)
     try:
         while True:
-            if due_ms() == 0:
-                tick()
+            if rig.due_ms() == 0:
+                rig.tick()
             called.clear()
-            wait_ms = due_ms()
+            if busy is not None and not busy():
+                return
+            wait_ms = rig.due_ms()
             if wait_ms is None:
                 await called.wait()
             elif wait_ms <= TICK_MS:  # unlike a wait that can be ended, this allocates nothing
@@ -95,5 +105,4 @@ async def run(
                 except TimeoutError:  # noqa: UP041 - MicroPython has no built-in one
                     pass
     finally:
-        if lock.on_release is wake:  # a task that was started later keeps its own
-            lock.on_release = before
+        lock.watchers.remove(wake)

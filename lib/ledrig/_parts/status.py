@@ -10,7 +10,7 @@ from micropython import const
 from .. import __version__
 from .._board.records import NO_LIMIT_MA
 from .._outputs.output import ASLEEP, IDLE, RUNNING, STOPPED
-from .._values import ONE, Shade, milliamps, unknown
+from .._values import ONE, milliamps, unknown
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -38,6 +38,8 @@ class Status:
         if installation.groups:
             groups = installation.groups.items()
             reply["groups"] = OrderedDict([(name, list(lights)) for name, lights in groups])
+        if installation.warning:
+            reply["warning"] = installation.warning
         gc.collect()
         reply["free_heap"] = gc.mem_free()
         return reply
@@ -96,7 +98,8 @@ class Status:
             reply["rgb"] = True
         if light.joined > 1:
             reply["joined"] = True
-        least_na = max(light.wanted_na(Shade(1, (ONE,) * len(light.balance))))
+        floors_na = [channel.floor_na for channel in light.channels]
+        least_na = max(floors_na + [light.nominal_na(1, (ONE,) * len(light.balance))])
         most_na = light.output.nearest_na(light.channels[0], light.channels[0].top_na)
         reply["min_ma"] = milliamps(least_na * light.joined)
         reply["max_ma"] = milliamps(most_na * light.joined)

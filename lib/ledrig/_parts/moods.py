@@ -1,0 +1,62 @@
+"""The effects `candle` and `rainbow`. To scenes and to `dim`, both are just patterns."""
+
+from micropython import const
+
+from .._installation import lit_shade, playing, resolve
+from .._values import ONE, Shade, Step, Value, as_text, parse_level, parse_time, quote
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from .._installation import Installation
+    from .._lights import Changes, Light
+
+_FLICKERS = const(10)
+_SHORTEST_MS = const(90)  # of one flicker; the longest is 255 ms more
+_DEEPEST = const(30)  # percent below the candle's level
+_HUES = const((0b100, 0b110, 0b010, 0b011, 0b001, 0b101))  # a bit each for red, green and blue
+
+
+def candles(installation: "Installation", lights: "list[Light]", value: Value) -> "Changes":
+    """Each light gets its own dips and times, so candles are never in step, even from a scene.
+
+    They come from the light's place in the board file, so the same command gives the same candle.
+    """
+    names, changes = list(installation.lights), []
+    for light in lights:
+        top = resolve(light, value, lit_shade(light))
+        chance = names.index(light.name) + 1
+        # It starts and ends at its brightest, which is then also the value that it stands for.
+        steps = []
+        for at in range(_FLICKERS + 1):
+            chance = (chance * 75 + 74) % 65537  # a small linear congruential generator
+            # Deep and shallow dips take turns, so that every candle is seen to flicker.
+            dip = (at % 2 * _DEEPEST + chance % _DEEPEST) // 2 if at % _FLICKERS else 0
+            shade = Shade(top.level - top.level * dip // 100, top.colour) if dip else top
+            steps.append(Step(shade, _SHORTEST_MS + (chance >> 4 & 255)))
+        changes.append((light, playing(light, "candle", steps, 0)))
+    return changes
+
+
+def check_colours(lights: "list[Light]") -> None:
+    for light in lights:
+        if not light.balance:
+            raise ValueError("%s has one colour; give rainbow an RGB light" % light.name)
+
+
+def rainbow(
+    installation: "Installation", level: object, period: object
+) -> "tuple[list[Value], list[int]]":
+    """The values and times of its steps."""
+    amount = None if level is None else parse_level(as_text(level))
+    if amount == -1:
+        raise ValueError("%s is not a level from 0 to 100; give one" % quote(as_text(level)))
+    ms, shortest_ms = parse_time(period), len(_HUES) * installation.shortest_ms()
+    if ms < shortest_ms:
+        raise ValueError(
+            "this rainbow is too fast to show; the shortest period is %d ms" % shortest_ms
+        )
+    values = [
+        Value((ONE * (hue >> 2), ONE * (hue >> 1 & 1), ONE * (hue & 1)), amount, 0)
+        for hue in _HUES
+    ]
+    return values, [(ms + at) // len(_HUES) for at in range(len(_HUES))]
