@@ -25,7 +25,7 @@ from .ticks import Time
 def built_in_modules(mcu: Mcu, serial: Serial, flash: Flash) -> dict[str, Any]:
     modules: dict[str, Any] = {
         "array": array,
-        "asyncio": Asyncio(mcu),
+        "asyncio": Asyncio(mcu, serial),
         "binascii": binascii,
         "collections": SimpleNamespace(
             OrderedDict=collections.OrderedDict, namedtuple=collections.namedtuple

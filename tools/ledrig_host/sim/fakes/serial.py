@@ -84,15 +84,16 @@ class Serial:
         clock = self._mcu.clock
         self._mcu.spend(33 * US)
         deadline = clock.now + (timeout_ms * MS if timeout_ms >= 0 else 1 << 62)
-        while not (other() or self._is_ready(events)) and clock.now < deadline:
+        while not (other() or self.is_ready(events)) and clock.now < deadline:
             self._wait(min(deadline, clock.now + _UART_BYTE) if self.pending else deadline)
             self._mcu.spend(0)
-        return self._is_ready(events)
+        return self.is_ready(events)
 
-    def _is_ready(self, events: int) -> bool:
+    def is_ready(self, events: int) -> bool:
         if events == POLLIN:
             return bool(self._input)
-        return self.host_reads or self._unread < _FIFO or not self._mcu.rp2
+        has_room = self.host_reads or self._unread < _FIFO or not self._mcu.rp2
+        return events == POLLOUT and has_room
 
     def _arrive(self, byte: int) -> None:
         if byte == self.interrupt_byte:
