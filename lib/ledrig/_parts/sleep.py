@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 _FULL_DUTY = const(0xFFFF)
 _QUEUED_WORDS_US = const(600)  # a PIO holds five TinyWire words, and sends one every 119 µs
+_WAIT_WORDS = const(128)  # of heap; asyncio needs less for a wait, even if its tables must grow
 
 
 def may_sleep(installation: "Installation") -> bool:
@@ -80,29 +81,48 @@ async def run(rig: "Ticked", lock: "Lock", busy: "Callable[[], bool] | None" = N
     """Tick whenever that is due: for ever, or while `busy()`.
 
     Any call of the rig ends a long wait, even from a callback. Several tasks may run this at
-    once, because each ticks only if that is still due.
+    once, because each ticks only if that is still due. While the heap is too full for a long wait,
+    it makes short ones, which allocate nothing.
     """
-    from asyncio import ThreadSafeFlag, TimeoutError, sleep_ms, wait_for_ms  # noqa: PLC0415
+    from asyncio import ThreadSafeFlag, create_task, sleep_ms  # noqa: PLC0415
+
+    # `wait_for_ms` would do this too, but it loses a cancel that comes just after its timeout.
+    async def timer(ms: int) -> None:
+        try:  # noqa: SIM105 - MicroPython has no contextlib
+            await sleep_ms(ms)
+        except MemoryError:  # it was cancelled, and there is no room for the CancelledError
+            pass
+        wake()
 
     called = ThreadSafeFlag()
     wake = called.set
     lock.watchers.append(wake)
+    task = None
     try:
         while True:
-            if rig.due_ms() == 0:
-                rig.tick()
-            called.clear()
-            if busy is not None and not busy():
-                return
-            wait_ms = rig.due_ms()
-            if wait_ms is None:
-                await called.wait()
-            elif wait_ms <= TICK_MS:  # unlike a wait that can be ended, this allocates nothing
-                await sleep_ms(wait_ms)
-            else:
-                try:  # noqa: SIM105 - MicroPython has no contextlib
-                    await wait_for_ms(called.wait(), wait_ms)
-                except TimeoutError:  # noqa: UP041 - MicroPython has no built-in one
-                    pass
+            try:
+                if rig.due_ms() == 0:
+                    rig.tick()
+                called.clear()
+                if busy is not None and not busy():
+                    return
+                wait_ms = rig.due_ms()
+                if wait_ms is not None and wait_ms <= TICK_MS:
+                    wait = sleep_ms(wait_ms)
+                else:
+                    # MicroPython crashes if the heap runs out while asyncio adds the flag to its
+                    # poll. So this takes enough room first, and `clear` gives it back at once.
+                    ([None] * _WAIT_WORDS).clear()
+                    if wait_ms is not None:
+                        task = create_task(timer(wait_ms))
+                    wait = called.wait()
+            except MemoryError:
+                wait = sleep_ms(TICK_MS)
+            await wait  # a MemoryError from here stands for a cancel, so it must not be caught
+            if task is not None:
+                task.cancel()
+                task = None
     finally:
         lock.watchers.remove(wake)
+        if task is not None:
+            task.cancel()
