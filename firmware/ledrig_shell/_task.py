@@ -12,6 +12,8 @@ from ._loop import Shell
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from collections.abc import Awaitable
+
     from ledrig.rig import Rig
 
 _RETRY_MS = const(10)
@@ -23,12 +25,13 @@ class TaskShell(Shell):
         from asyncio import StreamReader, create_task, sleep_ms  # noqa: PLC0415
 
         async def tick() -> None:
-            while ticks is not None:  # on a full heap, a cancel arrives as a MemoryError
+            while self._dispatcher.running:  # on a full heap, a cancel arrives as a MemoryError
                 try:
                     await rig.run()
                 except MemoryError:  # the program may free some
                     await sleep_ms(_RETRY_MS)
 
+        wait: Awaitable[object]
         reader, nothing = StreamReader(sys.stdin.buffer), bytearray()
         self._input.ipoll(0)  # its first use allocates, and the heap may be full by the first line
         ticks = create_task(tick())
@@ -53,6 +56,6 @@ class TaskShell(Shell):
                     pass
         finally:
             ticks.cancel()
-            ticks = None
-            if self._dispatcher.running:  # whatever is printed next starts on a row of its own
-                self._write(b"\r\n")
+            if self._dispatcher.running:
+                self._dispatcher.running = False
+                self._write(b"\r\n")  # whatever is printed next starts on a row of its own
