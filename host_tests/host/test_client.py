@@ -39,6 +39,20 @@ def test_replies_and_refusals(port):
                 client.send(command)
 
 
+def test_layers_and_gain(port):
+    with Client(port) as client:
+        for command in ("set status red@40", "set status:2 blue@10", "gain status 50"):
+            client.send(command)
+        states = [client.get(name)["status"] for name in ("status", "status:2", "status:0")]
+        client.send("gain status 100")
+        client.send("off")
+    assert [(state["level"], state.get("layer"), state["gain"]) for state in states] == [
+        (10, 2, 50),
+        (10, 2, 50),
+        (40, None, 50),
+    ]
+
+
 def test_a_half_typed_line_is_dropped_not_run(port):
     with serial.Serial(port) as terminal:
         terminal.write(b"\roff torch\rset torch 100")

@@ -29,6 +29,8 @@ class LightState(TypedDict):
     ma: list[float]
     effect: str | None
     ms: NotRequired[int]
+    layer: NotRequired[int]
+    gain: NotRequired[float]
     error: NotRequired[str]
     note: NotRequired[str]
 

@@ -12,6 +12,7 @@ from typing import Any, Self
 from ..errors import CommandError, LedrigError, LinkError
 from .client import LightState
 from .facts import BoardFacts, Connection, Reply, read_facts
+from .layers import uncovered
 
 Job = Callable[[Connection], Any]
 _RETRY_S = 0.5
@@ -26,7 +27,7 @@ class Snapshot:
 
     problem: str | None = "connecting"
     facts: BoardFacts | None = None
-    lights: dict[str, LightState] = field(default_factory=dict)
+    lights: dict[str, LightState] = field(default_factory=dict)  # as `uncovered` gives them
     chips: dict[str, Reply] = field(default_factory=dict)
     scenes: tuple[str, ...] = ()
 
@@ -102,11 +103,12 @@ class Follower:
         snapshot = Snapshot(None, read_facts(board))
         next_look, self._doubtful = 0.0, True
         while not self._stopping:
-            lights: dict[str, LightState] = board.send("get")["lights"]
+            shown: dict[str, LightState] = board.send("get")["lights"]
+            lights = uncovered(board.send, shown)
             if snapshot.facts and list(lights) != list(snapshot.facts.lights):
                 snapshot = Snapshot(None, read_facts(board))
             # `info` and `scenes` pause effects, so they wait for a reason or a lull.
-            at_rest = not any(light["effect"] for light in lights.values())
+            at_rest = not any(light["effect"] for light in shown.values())
             due = at_rest and time.monotonic() > next_look
             changed = _troubles(lights) != _troubles(snapshot.lights) or _woke(snapshot, lights)
             if due or self._doubtful or changed:
