@@ -356,3 +356,16 @@ def test_an_idle_chip_is_no_fault_and_a_joined_light_is_one_led(open_page, tmp_p
         expect(page.locator("#total")).to_have_text("40.0")
         expect(page.get_by_label("Budget of boost")).to_have_attribute("aria-valuenow", "40.0")
         expect(badges.last).to_have_text("cannot answer")
+
+
+def test_a_covered_light_says_so_and_its_controls_still_work(page, cable):
+    card = page.get_by_role("article", name="lcd light")
+    cable.behind_its_back += ["set lcd 50", "off lcd", "hold lcd:2 100 1h"]
+    expect(card).to_contain_text("Layer 2 covers")
+    expect(switch(page, "lcd")).to_have_attribute("aria-checked", "false")
+    switch(page, "lcd").click()
+    expect(slider(page, "lcd")).to_have_value("50")
+    expect(currents(page, "lcd")).to_have_text([re.compile(r"^20(\.0+)?$")] * 3)
+    cable.behind_its_back += ["clear lcd"]
+    expect(currents(page, "lcd")).to_have_text(["3.68"] * 3)
+    expect(card).not_to_contain_text("covers")

@@ -173,6 +173,51 @@ def test_a_colour_keeps_an_effect_unless_that_has_its_own(tab, cable):
         until(lambda colour=colour: cable.lights["status"]["colour"] == colour)
 
 
+def test_candle_and_rainbow_are_the_boards_own_and_known_after_a_recall(tab, cable):
+    tab.do("level", "front", 40)
+    tab.do("effect", "lcd", "candle")
+    tab.do("effect", "front", "rainbow")
+    assert cable.orders[1:] == ["candle lcd 40", "rainbow front 40"]
+    for action in (("save", "cosy"), ("off", "all"), ("recall", "cosy")):
+        tab.do(*action)
+    assert [tab.light(name)["effect"] for name in ("lcd", "status")] == ["candle", "rainbow"]
+    cable.behind_its_back += ["candle torch 30"]
+    tab.wait_for(lambda _: tab.light("torch")["effect"] == "candle")
+
+
+def test_a_pattern_that_replaces_the_panels_candle_is_no_candle(tab, cable):
+    tab.do("effect", "lcd", "candle")
+    cable.behind_its_back += ["pattern lcd 10 1s 20 1s"]
+    tab.wait_for(lambda _: tab.light("lcd")["effect"] == "pattern")
+
+
+@pytest.mark.parametrize(
+    ("effect", "start"),
+    [("candle", "40 230 31.2 110 "), ("rainbow", "#ff0000@40 1500 #ffff00@40")],
+)
+def test_firmware_without_the_command_plays_a_pattern(cable, request, effect, start):
+    cable.reword = lambda text: text.replace(f'"{effect}"', '"other"')
+    tab = request.getfixturevalue("tab")
+    tab.do("level", "status", 40)
+    tab.do("effect", "status", effect)
+    assert cable.orders[-1].startswith(f"pattern status {start}")
+    assert tab.setting("status") == (40, effect)
+
+
+@pytest.mark.parametrize(("cover", "layer"), [("hold lcd 100 1h", 1), ("blink lcd:2 100", 2)])
+def test_the_controls_of_a_covered_light_stand_for_layer_0(tab, cable, cover, layer):
+    cable.behind_its_back += ["set lcd 30", cover]
+    tab.wait_for(lambda _: tab.light("lcd")["layer"] and tab.light("lcd")["ma"] == [20] * 3)
+    assert (tab.setting("lcd"), tab.light("lcd")["layer"]) == ((30, None), layer)
+    tab.do("level", "lcd", 50)
+    assert (tab.setting("lcd"), cable.orders) == ((50, None), ["set lcd 50"])
+    tab.do("effect", "lcd", "breathe")
+    assert tab.setting("lcd") == (50, "breathe")
+    cable.behind_its_back += ["clear lcd"]
+    tab.wait_for(lambda _: not tab.light("lcd")["layer"])
+    assert tab.setting("lcd") == (50, "breathe")
+
+
 def test_black_ends_an_effect(tab, cable):
     tab.do("effect", "status", "breathe")
     tab.do("colour", "status", "#000000")

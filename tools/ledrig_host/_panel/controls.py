@@ -6,7 +6,7 @@ from .._link.client import LightState
 from .._link.facts import Connection
 from ..errors import CommandError
 from .actions import Action, LightAction, SceneAction
-from .effects import EFFECTS, level_word
+from .effects import effects_for, level_word
 from .settings import Setting, observed
 
 _FLASH = "100 150 x2"
@@ -23,13 +23,14 @@ class _Order:
 class Controls:
     """For one connection to a board, on the thread that has it."""
 
-    def __init__(self, can_dim: bool) -> None:
+    def __init__(self, shell_commands: frozenset[str]) -> None:
         self.settings: dict[str, Setting] = {}
-        self._can_dim = can_dim
+        self._can_dim = "dim" in shell_commands
+        self._effects = effects_for(shell_commands)
 
     def observe(self, lights: dict[str, LightState]) -> None:
         self.settings = {
-            name: observed(self.settings.get(name, Setting()), state)
+            name: observed(self.settings.get(name, Setting()), state, self._effects)
             for name, state in lights.items()
         }
 
@@ -40,7 +41,7 @@ class Controls:
         settings = {name: self.settings[name] for name in action.members}
         if action.verb == "effect":  # at one level, so that one command starts them in step
             level = max(setting.lit_level for setting in settings.values())
-            orders = dict.fromkeys(settings, _play(action.effect, level))
+            orders = dict.fromkeys(settings, self._play(action.effect, level))
         else:
             orders = {name: self._order(action, now) for name, now in settings.items()}
         return self._carry_out(action.target, orders, board)
@@ -60,7 +61,7 @@ class Controls:
             case "level":
                 return _darken(now, back_to=action.slid_from or now.level)
             case "colour":
-                return _paint(action.colour, now)
+                return self._paint(action.colour, now)
             case "on" if now.repeats:
                 return self._dim(now.lit_level, now)
             case "on":
@@ -78,8 +79,19 @@ class Controls:
                 "dim", level_word(level), replace(now, level=level, last_lit=level, at_peak=True)
             )
         if now.effect and now.started_here:
-            return _play(now.effect, level)
+            return self._play(now.effect, level)
         return _hold(level)
+
+    def _play(self, name: str, level: float, colour: str = "") -> _Order:
+        effect = self._effects[name]
+        outcome = Setting(level, name, True, level, colour=colour, at_peak=True)
+        return _Order(effect.command, _in_colour(colour, effect.arguments(level)), outcome)
+
+    def _paint(self, colour: str, now: Setting) -> _Order:
+        effects = self._effects
+        if colour != _BLACK and now.effect in effects and not effects[now.effect].has_own_colours:
+            return self._play(now.effect, now.lit_level, colour)
+        return _hold(now.lit_level, colour)
 
     def _carry_out(self, target: str, orders: dict[str, _Order], board: Connection) -> str | None:
         alike = len({(order.command, order.arguments) for order in orders.values()}) == 1
@@ -109,20 +121,6 @@ def _darken(now: Setting, back_to: float) -> _Order:
     return _Order("off", "", Setting(last_lit=now.last_lit, back_to=back_to or now.back_to))
 
 
-def _play(name: str, level: float, colour: str = "") -> _Order:
-    effect = EFFECTS[name]
-    arguments = _in_colour(colour, effect.arguments(level))
-    return _Order(
-        effect.command, arguments, Setting(level, name, True, level, colour=colour, at_peak=True)
-    )
-
-
 def _in_colour(colour: str, arguments: str) -> str:
     """The later steps of a pattern keep the colour of its first."""
     return f"{colour}@{arguments}" if colour else arguments
-
-
-def _paint(colour: str, now: Setting) -> _Order:
-    if colour != _BLACK and now.effect in EFFECTS and not EFFECTS[now.effect].has_own_colours:
-        return _play(now.effect, now.lit_level, colour)
-    return _hold(now.lit_level, colour)

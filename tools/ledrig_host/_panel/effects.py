@@ -1,6 +1,6 @@
 """The effects that the page offers, as the shell's commands."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
 _RAINBOW = ("#ff0000", "#ffff00", "#00ff00", "#00ffff", "#0000ff", "#ff00ff")
@@ -30,6 +30,16 @@ def _rainbow(level: float) -> str:
 EFFECTS = {
     "breathe": Effect("breathe", level_word),
     "blink": Effect("blink", level_word),
+    "candle": Effect("candle", level_word),
+    "rainbow": Effect("rainbow", level_word, has_own_colours=True),
+}
+_AS_PATTERNS = {
     "candle": Effect("pattern", _candle),
     "rainbow": Effect("pattern", _rainbow, has_own_colours=True),
 }
+
+
+def effects_for(shell_commands: Collection[str]) -> dict[str, Effect]:
+    """Firmware that lacks an effect's own command plays it as a pattern."""
+    missing = {name: each for name, each in _AS_PATTERNS.items() if name not in shell_commands}
+    return EFFECTS | missing

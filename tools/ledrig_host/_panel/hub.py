@@ -42,7 +42,7 @@ class Hub:
         self._done: deque[Callable[[], None]] = deque()
         # These belong to the follower's thread.
         self._facts: BoardFacts | None = None
-        self._controls = Controls(can_dim=False)
+        self._controls = Controls(frozenset())
         self._described: View = {}
 
     @contextmanager
@@ -95,7 +95,7 @@ class Hub:
         else:
             if snapshot.facts is not self._facts:
                 self._facts = snapshot.facts
-                self._controls = Controls("dim" in snapshot.facts.commands)
+                self._controls = Controls(snapshot.facts.commands)
             self._controls.observe(snapshot.lights)
             self._described = describe(snapshot, snapshot.facts, self._controls.settings)
         done = [self._done.popleft() for _ in range(len(self._done))]

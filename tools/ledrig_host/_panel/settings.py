@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from .._link.client import LightState
-from .effects import EFFECTS
+from .effects import Effect
 
 _GLIDES = ("fade", "ramp")
 
@@ -28,14 +28,14 @@ class Setting:
         return self.level or self.back_to or self.last_lit
 
 
-def observed(setting: Setting, state: LightState) -> Setting:
+def observed(setting: Setting, state: LightState, effects: dict[str, Effect]) -> Setting:
     """The setting, brought in line with what the board reports."""
     level, effect = state["level"], state["effect"]
     if effect == "flash":  # it ends on what it found
         return setting
     if effect is None and not level:
         return replace(setting, level=0, effect=None, started_here=False)
-    if setting.started_here and EFFECTS[setting.effect or ""].command == effect:
+    if setting.started_here and effects[setting.effect or ""].command == effect:
         return setting
     if setting.repeats and setting.effect == effect:
         at_peak = level < setting.level or (setting.at_peak and level == setting.level)

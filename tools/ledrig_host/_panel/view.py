@@ -22,6 +22,7 @@ def describe(snapshot: Snapshot, facts: BoardFacts, settings: dict[str, Setting]
                 "effect": settings[name].effect,
                 "colour": settings[name].colour or state.get("colour"),
                 "ma": state["ma"],
+                "layer": state.get("layer", 0),
                 "trouble": state.get("error") or state.get("note"),
             }
             for name, state in snapshot.lights.items()

@@ -7,6 +7,8 @@ import { makePalette } from "./palette.js";
 import { makeSlider } from "./slider.js";
 import { makeSwitch } from "./switch.js";
 
+const coverOf = ({ layer }) => (layer ? `Layer ${layer} covers what you set here.` : null);
+
 export function makeLight(facts, canFlash, link) {
   const { name } = facts;
   const element = fromTemplate("light");
@@ -14,7 +16,7 @@ export function makeLight(facts, canFlash, link) {
   const showSwitch = makeSwitch(part(".switch"), name, link);
   const showers = [
     (state) => showSwitch([state]),
-    (state) => setText(part(".trouble"), state.trouble),
+    (state) => setText(part(".trouble"), state.trouble ?? coverOf(state)),
     (state) => element.classList.toggle("changing", state.effect !== null),
     makeLeds(part(".leds"), facts),
     makeSlider(part(".level"), name, link),
