@@ -82,7 +82,8 @@ def test_effects_transitions_and_flashes_in_a_burst():
         return pins.outcome(coalesced(entries))[0][0][1]
 
     assert running({"effect": "blink"}, {"brightness": 9}, {"color": rgb(9, 9, 9)}) == "blink"
-    assert running({"effect": "colorloop"}, {"brightness": 9}) == "pattern"
+    assert running({"effect": "colorloop"}, {"brightness": 9}) == "rainbow"
+    assert running({"effect": "candle"}, {"brightness": 9}, {"color": rgb(9, 9, 9)}) == "candle"
     assert running({"effect": "colorloop"}, {"color": rgb(9, 9, 9)}) is None
     assert running({"effect": "blink", "brightness": 9}, {"state": "OFF"}, {}) is None
     assert running({"brightness": 9, "transition": 5}, {}) == "fade"

@@ -6,6 +6,7 @@ import time
 import pytest
 
 from lab import LIGHTS, cie
+from ledrig_host._mqtt.light import Light
 from mqtt.home import rgb
 from mqtt.waiting import until
 
@@ -31,7 +32,7 @@ def test_a_board_is_one_device_with_its_lights_scenes_and_chips(home, pico, star
         "transition": True,
         "flash": True,
         "effect": True,
-        "effect_list": ["off", "blink", "breathe", "colorloop"],
+        "effect_list": ["off", "blink", "breathe", "candle", "colorloop"],
         "device": {
             "identifiers": [node],
             "name": "Desk",
@@ -42,6 +43,7 @@ def test_a_board_is_one_device_with_its_lights_scenes_and_chips(home, pico, star
         "origin": {"name": "ledrig", "sw_version": version},
     }
     assert lcd.config["supported_color_modes"] == ["brightness"]
+    assert lcd.config["effect_list"] == ["off", "blink", "breathe", "candle"]
     assert lcd.states() == [{"state": "OFF", "color_mode": "brightness", "effect": "off"}]
     assert {config["name"] for config in home.configs("light")} == set(LIGHTS)
     assert [config["payload_on"] for config in home.configs("scene")] == ["ON"]
@@ -121,7 +123,7 @@ def test_an_effect_outlasts_brightness_and_colour_and_ends_lit(home, pico, bridg
     status.becomes(effect="off", brightness=102, color=rgb(1, 2, 255))
 
 
-@pytest.mark.parametrize("effect", ["breathe", "colorloop"])
+@pytest.mark.parametrize("effect", ["breathe", "candle", "colorloop"])
 def test_on_returns_to_the_brightness_and_colour_of_an_effect(home, pico, bridge, effect):
     status = home.light("status")
     status.on(brightness=255, color=rgb(255, 0, 0))
@@ -133,6 +135,63 @@ def test_on_returns_to_the_brightness_and_colour_of_an_effect(home, pico, bridge
     status.on()
     until(lambda: pico.get("status")["level"] and not pico.get("status")["effect"])
     assert (pico.get("status")["level"], pico.get("status")["colour"]) == (20, "#0000ff")
+
+
+def test_candle_and_colorloop_are_the_boards_own_effects(home, pico, bridge):
+    status = home.light("status")
+    status.on(effect="candle", brightness=102, color=rgb(255, 128, 0))
+    status.becomes(effect="candle", brightness=102)
+    status.on(color=rgb(0, 0, 255))
+    status.becomes(effect="candle", brightness=102, color=rgb(0, 0, 255))
+    status.on(effect="colorloop")
+    status.becomes(effect="colorloop", brightness=102)
+    status.on(brightness=51)
+    status.becomes(effect="colorloop", brightness=51)
+    assert pico.orders() == [
+        "candle status #ff8000@40.000",
+        "candle status #0000ff@40.000",
+        "rainbow status 40.000 12s",
+        "dim status 20.000",
+    ]
+    assert len(status.states()) == 1 + 4
+
+
+def test_the_boards_own_candle_and_rainbow_are_published_by_the_names_on_offer(home, pico, bridge):
+    status, lcd = home.light("status"), home.light("lcd")
+    pico.send("rainbow status 40")
+    pico.send("candle lcd 40")
+    lcd.becomes(effect="candle")
+    status.becomes(effect="colorloop", brightness=102)
+    saved = status.text()
+    status.off()
+    status.becomes(state="OFF")
+    status.send(saved)
+    status.becomes(effect="colorloop", brightness=102)
+    assert pico.get("status")["effect"] == "rainbow"
+
+
+@pytest.mark.parametrize("cover", ["hold lcd 100 1h", "blink lcd:2 100", "off lcd:7"])
+def test_a_covered_light_is_published_as_its_layer_0(home, pico, start, cover):
+    for command in ("set lcd 60", "save night", "set lcd 20", cover):
+        pico.send(command)
+    start("--port", pico.port)
+    lcd = home.light("lcd")
+    lcd.on(brightness=102)
+    lcd.becomes(brightness=102)
+    home.entity("scene", "night").send("ON")
+    lcd.becomes(brightness=153)
+    lcd.off()
+    lcd.becomes(state="OFF")
+    assert [state.get("brightness") for state in lcd.states()] == [51, 102, 153, None]
+    assert {state["effect"] for state in lcd.states()} == {"off"}
+    assert "layer" in pico.get("lcd")
+
+
+@pytest.mark.parametrize("effect", ["hold", "sparkle"])
+def test_an_effect_that_is_not_on_offer_counts_as_a_pattern(effect):
+    light = Light("lcd", frozenset({"dim", effect}))
+    light.observe({"level": 40, "ma": [2], "effect": effect})
+    assert light.look.effect == "pattern"
 
 
 def test_a_flash_leaves_the_light_and_its_state_as_they_were(home, pico, bridge):

@@ -36,6 +36,13 @@ def test_it_works_with_less(home, old_port, start):
     torch.becomes(effect="pattern")
     torch.on(brightness=204)
     torch.becomes(effect="off", brightness=204)
+    assert status.config["effect_list"] == ["off", "blink", "breathe", "colorloop"]
+    status.on(effect="candle")
+    bridge.says("effect is one of off, blink, breathe, colorloop")
+    status.on(effect="colorloop", brightness=51)
+    status.becomes(effect="colorloop", brightness=51)
+    status.off()
+    status.becomes(state="OFF")
     status.on(brightness=102, transition=500)
     status.becomes(brightness=102)
     status.on(color=rgb(9, 9, 255))

@@ -12,6 +12,7 @@ from paho.mqtt.client import MQTTMessage
 from .._link.client import LightState
 from .._link.facts import BoardFacts, Connection
 from .._link.follower import Follower, Snapshot
+from .._link.layers import uncovered
 from ..errors import CommandError, LinkError
 from .backlog import Backlog, Change, Recall
 from .channel import Uplink
@@ -102,7 +103,7 @@ class Bridge:
             return
         for light in self._lights.values():
             light.forget()
-        self._observe(board.send("get")["lights"])
+        self._observe(uncovered(board.send, board.send("get")["lights"]))
         self._show()
 
     def _change(self, change: Change, board: Connection) -> None:
@@ -113,7 +114,7 @@ class Bridge:
             except CommandError as error:
                 self._refused(change.light, error)
                 repeat = change.light
-            self._observe(board.send(f"get {change.light}")["lights"])
+            self._observe(uncovered(board.send, board.send(f"get {change.light}")["lights"]))
         self._show(repeat)
 
     def _refused(self, what: str, error: CommandError) -> None:

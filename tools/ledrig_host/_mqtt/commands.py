@@ -8,6 +8,7 @@ from .._link.facts import BoardFacts
 
 Rgb = tuple[int, int, int]
 NO_EFFECT = "off"  # Home Assistant's word
+CANDLE = "candle"
 COLOUR_LOOP = "colorloop"
 PATTERN = "pattern"  # what a scene may run, and no command can start
 FULL = 255
@@ -45,8 +46,10 @@ class Flash:
 Command = On | Off | Flash
 
 
-def effects_of(rgb: bool) -> list[str]:
-    return [NO_EFFECT, "blink", "breathe", *([COLOUR_LOOP] if rgb else [])]
+def effects_of(light: str, facts: BoardFacts) -> list[str]:
+    candle = [CANDLE] if CANDLE in facts.commands else []
+    colour_loop = [COLOUR_LOOP] if facts.lights[light].rgb else []
+    return [NO_EFFECT, "blink", "breathe", *candle, *colour_loop]
 
 
 def check_scene(payload: bytes, scene: str, scenes: tuple[str, ...]) -> None:
@@ -65,8 +68,8 @@ def parse_light(payload: bytes, light: str, facts: BoardFacts) -> list[Command]:
     ms = round(_seconds(fields, "transition") * 1000) if "transition" in fields else 0
     if fields.get("effect") == PATTERN:  # Home Assistant's own scenes send back a state
         del fields["effect"]
-    if fields.get("effect", NO_EFFECT) not in effects_of(coloured):
-        raise PayloadError(f"effect is one of {', '.join(effects_of(coloured))}")
+    if fields.get("effect", NO_EFFECT) not in effects_of(light, facts):
+        raise PayloadError(f"effect is one of {', '.join(effects_of(light, facts))}")
     if fields.get("color_mode", "brightness") not in ("brightness", "rgb"):
         raise PayloadError("color_mode is brightness or rgb")
     dark = fields["state"] == "OFF" or level == 0 or rgb == (0, 0, 0)

@@ -65,7 +65,7 @@ def messages(identity: Identity, view: View) -> dict[str, str]:
             "transition": True,
             "flash": "flash" in view.facts.commands,
             "effect": True,
-            "effect_list": effects_of(rgb),
+            "effect_list": effects_of(name, view.facts),
         }
         announce("light", name, config)
         states[state] = _light_state(look, rgb)

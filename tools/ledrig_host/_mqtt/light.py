@@ -9,10 +9,11 @@ from dataclasses import dataclass, replace
 
 from .._link.client import LightState
 from .._link.facts import Connection
-from .commands import COLOUR_LOOP, NO_EFFECT, PATTERN, Command, Flash, Off, On, Rgb
+from .commands import CANDLE, COLOUR_LOOP, NO_EFFECT, PATTERN, Command, Flash, Off, On, Rgb
 
 _FADES = "fade", "ramp"
-_OF_ONE_COLOUR = "blink", "breathe"
+_OF_ONE_COLOUR = "blink", "breathe", CANDLE
+_RAINBOW = "rainbow"  # the board's name for the colour loop
 _WHEEL = "#ff0000", "#ffff00", "#00ff00", "#00ffff", "#0000ff", "#ff00ff"
 _WATCH_S = 1  # between reports on a fade or an effect that the bridge did not start
 
@@ -31,6 +32,7 @@ class Light:
         self.failed = False
         self._name = name
         self._can_dim = "dim" in shell_commands  # the same release gave `on` and `off` a time
+        self._has_rainbow = _RAINBOW in shell_commands
         self._rest_level = 0.0  # the last at which it was seen lit and still
         self._running: str | None = None  # by the board's name for it
         self._ours = False  # whether `look` is from the command that started that
@@ -49,7 +51,7 @@ class Light:
             self._rest_level, self._ours = level or self._rest_level, False
         elif running != self._running:
             self._ours, self._peak, self._watched_at = False, level, time.monotonic()
-            self.look = Look(True, level, rgb, None if running in _FADES else running)
+            self.look = Look(True, level, rgb, _published(running))
         elif not self._ours:
             self._watch(level, rgb)
         self._running = running
@@ -106,11 +108,14 @@ class Light:
     def _play(self, effect: str, command: On, board: Connection) -> None:
         level, rgb = command.level or self._level() or 100, command.rgb or self.look.rgb
         goes_on = effect == self.look.effect and rgb == self.look.rgb
-        running = PATTERN if effect == COLOUR_LOOP else effect
+        loop = _RAINBOW if self._has_rainbow else PATTERN
+        running = loop if effect == COLOUR_LOOP else effect
         if goes_on and not command.level:
             return
         if goes_on and self._can_dim:
             board.send(f"dim {self._name} {_value(level, None)}")
+        elif running == _RAINBOW:
+            board.send(f"rainbow {self._name} {_value(level, None)} 12s")
         elif effect == COLOUR_LOOP:
             steps = (f"{colour}@{_value(level, None)} 2s" for colour in _WHEEL)
             board.send(f"pattern {self._name} {' '.join(steps)}")
@@ -149,6 +154,15 @@ class Light:
             self._back_to = None
         if not look.effect:
             self._rest_level = look.level or self._rest_level
+
+
+def _published(running: str) -> str | None:
+    """An effect that is not on offer counts as a pattern, which a command may send back."""
+    if running in _FADES:
+        return None
+    if running == _RAINBOW:
+        return COLOUR_LOOP
+    return running if running in _OF_ONE_COLOUR else PATTERN
 
 
 def _rgb(colour: str | None) -> Rgb | None:
