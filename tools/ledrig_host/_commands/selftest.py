@@ -20,7 +20,7 @@ def run(arguments: Namespace) -> None:
         board = Board(client, interrupts)
         report = Report(board, person)
         try:
-            with borrowed(board, report):
+            with borrowed(board, person, report):
                 _test(board, person, report)
             report.finished = True
         finally:

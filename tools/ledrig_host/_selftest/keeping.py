@@ -1,17 +1,23 @@
 """Darkens the board for the test, and puts it back as it was found."""
 
 import itertools
+import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 
 from .._chips.self_test import Chip
+from .._link.client import LightState
+from .._link.layers import uncovered
 from ..errors import CommandError, LedrigError, LinkError
 from .board import Board
+from .person import Person
 from .report import FAILED, Report
+
+_STORED_S = 6  # `restore` writes its file 5 s after the last change
 
 
 @contextmanager
-def borrowed(board: Board, report: Report) -> Iterator[None]:
+def borrowed(board: Board, person: Person, report: Report) -> Iterator[None]:
     """Keeps the lights in a temporary scene, because only a scene can restore a running effect."""
     for chip in board.found_as("manual"):
         raise LedrigError(
@@ -20,8 +26,18 @@ def borrowed(board: Board, report: Report) -> Iterator[None]:
         )
     with ExitStack() as stack:
         with board.held():
-            stack.callback(_give_back, board, _save(board), report)
+            states = uncovered(board.send, board.send("get all")["lights"])
+            gains = {name: state["gain"] for name, state in states.items() if "gain" in state}
+            scene = _save(board, states)
+            stack.callback(_give_back, board, scene, gains, report)
+            if covered := [name for name, state in states.items() if "layer" in state]:
+                person.tell(
+                    f"The test clears the layers above 0 of {', '.join(covered)},"
+                    " and cannot put them back."
+                )
         board.send("off all")
+        if gains:  # only now, so that no lit light gets brighter
+            board.send("gain all 100")
         # The firmware may stop probing a failed chip once its lights are off. Waking it makes
         # the firmware look again, in case its wire has been mended since. An idle chip is not
         # checked at all, so only a start shows whether it still works.
@@ -29,15 +45,19 @@ def borrowed(board: Board, report: Report) -> Iterator[None]:
             with suppress(CommandError):  # the scan says why
                 board.chip(chip, "wake")
         yield
+    # A board with `restore` has stored the test's darkness, and would start with that if it were
+    # unplugged now. No reply says whether a board has the key, so every lit one is waited for.
+    if scene:
+        person.tell(f"The lights are back. Waiting {_STORED_S} s, in case the board stores them.")
+        time.sleep(_STORED_S)
 
 
-def _save(board: Board) -> str | None:
-    """Returns the scene's name, or None if every light is dark.
+def _save(board: Board, states: dict[str, LightState]) -> str | None:
+    """Returns the scene's name, or None if layer 0 of every light is dark.
 
     Dark lights need no scene, because the test does not change what `on` returns to.
     """
-    states = board.send("get all")["lights"].values()
-    if not any(state["level"] or state["effect"] for state in states):
+    if not any(state["level"] or state["effect"] for state in states.values()):
         return None
     try:
         taken = board.send("scenes")["scenes"]
@@ -52,7 +72,7 @@ def _save(board: Board) -> str | None:
     return scene
 
 
-def _give_back(board: Board, scene: str | None, report: Report) -> None:
+def _give_back(board: Board, scene: str | None, gains: dict[str, float], report: Report) -> None:
     def attempt(command: str) -> bool:
         try:
             board.send(command)
@@ -62,16 +82,21 @@ def _give_back(board: Board, scene: str | None, report: Report) -> None:
         return True
 
     problems: list[str] = []
+    # A scene holds no gain. The gains go first, so that no light is brighter than it was found.
+    set_gains = [f"gain {name} {gain}" for name, gain in gains.items()]
     with board.held():
         try:
             attempt("off all")
             for chip in board.chips.values():
                 if action := _action(board, chip):
                     attempt(f"chip {chip.name} {action}")
+            for command in set_gains:
+                attempt(command)
             if scene and attempt(f"recall {scene}"):
                 attempt(f"forget {scene}")
         except LinkError as error:
-            commands = f'off "recall {scene}" "forget {scene}"' if scene else "off"
+            later = set_gains + ([f"recall {scene}", f"forget {scene}"] if scene else [])
+            commands = " ".join(["off", *(f'"{command}"' for command in later)])
             raise LinkError(f"{error}. To put the lights back: ledrig send {commands}") from None
         for problem in problems:  # last of all, since printing fails if the terminal has closed
             report.check(FAILED, problem)
