@@ -27,6 +27,7 @@ USERS_FILES = {
     "lib/ledrig_extras/mine.py": b"x = 2",
     "lib/ledrig/notes/wiring.txt": b"red to 4",
     "scenes.jsonl": b"my scenes",
+    "restore.jsonl": b"what my lights last did",
 }
 
 

@@ -151,3 +151,18 @@ def test_a_users_drafts_are_left_alone(keep_main):
     target = Board(**drafts)
     install(target, keep_main=keep_main)
     assert target.files.items() >= drafts.items()
+
+
+@pytest.mark.parametrize("restore", [True, False])
+def test_the_stored_state_outlasts_a_new_board_file(tmp_path, restore):
+    (tmp_path / "b.json").write_bytes(as_bytes(board(restore=restore)))
+    target = Board(**current_build(), **{"restore.jsonl": b"last state"})
+    install(target, tmp_path / "b.json")
+    assert target.files["restore.jsonl"] == b"last state"
+
+
+def test_a_warning_of_the_restarted_board_is_shown(capsys):
+    target = Board()
+    target.send = lambda _: {"version": "0", "chips": {}, "warning": "restore.jsonl is damaged"}
+    install(target)
+    assert "warning: restore.jsonl is damaged\n" in capsys.readouterr().out

@@ -63,6 +63,15 @@ def test_the_picture_stays_above_the_scrolling_shell(environment, colour):
     terminal.leave("\x03")
 
 
+def test_the_picture_shows_the_highest_layer():
+    terminal = Terminal("sim")
+    terminal.expect("ledrig> ")
+    terminal.expect("23.23      0      0 mA", "set status red\r")
+    terminal.expect("0      0  23.23 mA", "set status:2 blue@100\r")
+    terminal.expect("23.23      0      0 mA", "clear status:2\r")
+    terminal.leave("\x03")
+
+
 def test_a_line_is_edited_under_a_moving_picture():
     terminal = Terminal("sim")
     terminal.expect("ledrig> ")

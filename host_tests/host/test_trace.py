@@ -114,6 +114,13 @@ def seconds_traced(tmp_path, *commands):
         (["blink keypad", "flash keypad 100 1s 1s x2"], 7),
         (["fade keypad 100 5s", "flash keypad"], 5),
         (["fade keypad 100 5s", "wait 1s"], 1),
+        (["fade keypad:2 100 2s"], 2),
+        (["blink status:2 red 500 500 x2"], 2),
+        (["hold keypad 100 1s 1s"], 2),
+        (["blink keypad", "hold keypad:2 100 1s"], 4),
+        (["fade keypad 100 4s", "hold keypad 10 1s"], 4),
+        (["set keypad:2 50", "clear keypad 2s"], 2),
+        (["candle keypad", "rainbow status:2"], 3),
         (["set status red", "wait 10", "set status blue", "wait 10"] * 200, 4),
     ],
 )

@@ -124,6 +124,7 @@ def _wiring(board: BoardRecord) -> Board:
         "mcu": board.mcu.name,
         "refresh_ms": board.refresh_ms,
         "idle_ms": board.idle_ms,
+        "restore": board.restore,
         "supply_v": board.supply_v,
         "budget_ua": board.budget_ua,
         "i2c": {bus.name: asdict(bus) for bus in board.buses},

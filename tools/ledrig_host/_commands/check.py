@@ -30,6 +30,11 @@ def _summarise(board: CheckedBoard) -> Iterator[str]:
     if groups := wiring["groups"]:
         yield ""
         yield from _table([(name, "group of", ", ".join(each)) for name, each in groups.items()])
+    yield ""
+    if wiring["restore"]:
+        yield "This file has restore, so at power-up the lights go back to what they last did."
+    else:
+        yield "This file has no restore."
 
 
 def _light_use(board: CheckedBoard, name: str) -> tuple[str, str]:

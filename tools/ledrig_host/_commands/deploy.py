@@ -85,6 +85,8 @@ def _confirm(port: str, remedy: str) -> None:
             f"installed, but the shell has not answered in {_START_S} s;"
             f" {remedy} read its messages in ledrig console"
         ) from None
+    if "warning" in info:
+        print(f"warning: {info['warning']}")
     for chip in info["chips"].values():
         if "error" in chip:
             print(f"warning: {chip['error']}")

@@ -93,6 +93,7 @@ def read_board(data: bytes, machine: str, dimming_of: Callable[[str], Dimming]) 
         mcu=mcus()[board.mcu],
         refresh_ms=board.refresh_ms,
         idle_ms=board.idle_ms,
+        restore=board.restore,
         supply_v=supply_v,
         budget_ua=board.budget_ua,
         buses=[BusRecord(bus.name, bus.id, bus.sda, bus.scl, bus.freq) for bus in board.buses],

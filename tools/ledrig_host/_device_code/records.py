@@ -112,6 +112,7 @@ class BoardRecord:
     mcu: Mcu
     refresh_ms: int
     idle_ms: int | None
+    restore: bool
     supply_v: tuple[float, float] | None  # the lowest and the highest
     budget_ua: int | None
     buses: list[BusRecord]
