@@ -13,7 +13,7 @@ from micropython import const
 from ledrig._values import parse_level, parse_time
 from ledrig._values.colours import parse_value
 
-from ._commands import COUNT, MORE, find, kinds_of, names
+from ._commands import kinds_of, names, usage
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -77,12 +77,12 @@ def _is_well_formed(words: "list[str]", rig: "Rig", shortest_ms: int = _SHORTEST
     """Whether the words are a command on lights, with arguments of the right number and kinds."""
     if not (words and all(words)) or words[0] not in names():
         return False
-    command, words = find(words[0]), words[1:]
-    kinds = kinds_of(command)
-    least = len(kinds) - command.arguments.count("[")
-    if command.flags & COUNT and words and words[-1][:1] == "x" and words[-1][1:].isdigit():
+    form, kinds, words = usage(words[0]), kinds_of(words[0]), words[1:]
+    counts = form.endswith(" [xN]")
+    least = len(kinds) + counts - form.count("[")
+    if counts and words and words[-1][:1] == "x" and words[-1][1:].isdigit():
         words = words[:-1]
-    if command.flags & MORE:  # the further values and times of a pattern
+    if "..." in form:  # the further values and times of a pattern
         kinds += kinds[1:] * ((len(words) - 2) // 2)
     if not (kinds and kinds[0].startswith("LIGHT") and least <= len(words) <= len(kinds)):
         return False

@@ -1,11 +1,10 @@
 """The table of commands, and the dispatcher that runs a line by it.
 
-Help, advice and completion work from the same table. A new command needs a row here, and its
+Help, advice and completion work from the same table. A new command needs a line here, and its
 example and summary in `_help`, where they cost no heap until somebody asks for them.
 """
 
 import json
-from collections import namedtuple
 
 from micropython import const
 
@@ -17,7 +16,7 @@ from ._replies import LightByLight, Reply
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
-    from typing import NamedTuple, TypeAlias
+    from typing import TypeAlias
 
     from ledrig.rig import Rig
 
@@ -25,51 +24,51 @@ if TYPE_CHECKING:
     Advise: TypeAlias = Callable[[list[str], str, Rig], str]
     Call: TypeAlias = tuple[Callable[..., object], list[str], dict[str, object]]
 
-    class Command(NamedTuple):
-        name: str  # also the name of the method that it calls
-        arguments: str  # their kinds as the usage shows them, the optional ones in brackets
-        flags: int
-        key: str | None  # of its result in the reply, or None if the result has its own keys
-
-else:
-    Command = namedtuple("Command", "name arguments flags key")
-
-COUNT = const(1)  # it may end in xN
-MORE = const(2)  # it takes any number of further words
-_ON_LIGHTS = const(4)  # it is a method of the lights in its first argument, by default all
-_ON_SHELL = const(8)  # it is a method of the Dispatcher; with neither flag, it is one of the rig
-_QUERY = const(16)  # given at most one argument, it only reports, and so changes nothing
-
-COMMANDS = (
-    Command("set", "LIGHTS VALUE", _ON_LIGHTS, "note"),
-    Command("on", "LIGHTS [TIME]", _ON_LIGHTS, "note"),
-    Command("off", "[LIGHTS [TIME]]", _ON_LIGHTS, "note"),
-    Command("toggle", "LIGHTS [TIME]", _ON_LIGHTS, "note"),
-    Command("dim", "LIGHTS LEVEL", _ON_LIGHTS, "note"),
-    Command("get", "[LIGHTS]", _ON_SHELL | _QUERY, "lights"),
-    Command("fade", "LIGHTS VALUE TIME", _ON_LIGHTS, "note"),
-    Command("blink", "LIGHTS [VALUE [ON [OFF]]]", _ON_LIGHTS | COUNT, "note"),
-    Command("flash", "LIGHTS [VALUE [ON [OFF]]]", _ON_LIGHTS | COUNT, "note"),
-    Command("breathe", "LIGHTS [VALUE [PERIOD]]", _ON_LIGHTS | COUNT, "note"),
-    Command("pattern", "LIGHTS VALUE TIME", _ON_LIGHTS | COUNT | MORE, "note"),
-    Command("ramp", "LIGHT VALUE TIME", _ON_LIGHTS, None),
-    Command("stop", "LIGHTS", _ON_LIGHTS, "note"),
-    Command("candle", "LIGHTS [VALUE]", _ON_LIGHTS, "note"),
-    Command("rainbow", "LIGHTS [LEVEL [PERIOD]]", _ON_LIGHTS, "note"),
-    Command("hold", "LIGHTS VALUE TIME [FADE]", _ON_LIGHTS, "note"),
-    Command("clear", "LIGHTS [TIME]", _ON_LIGHTS, "note"),
-    Command("gain", "LIGHTS PERCENT", _ON_LIGHTS, "note"),
-    Command("preset", "LIGHTS VALUE", _ON_LIGHTS, "note"),
-    Command("save", "[SCENE]", 0, None),
-    Command("recall", "SCENE [TIME]", 0, "note"),
-    Command("scenes", "", _QUERY, "scenes"),
-    Command("forget", "SCENE", 0, None),
-    Command("chip", "NAME [ACTION [N]]", MORE | _QUERY, "chip"),
-    Command("scan", "", _QUERY, "buses"),
-    Command("info", "", _QUERY, None),
-    Command("help", "[COMMAND]", _ON_SHELL | _QUERY, "help"),
-    Command("exit", "", _ON_SHELL, None),
-)
+# Each line is a command's usage. Its first word is also the method that it calls: one of the lights
+# in its first argument if that is their kind, and else one of the rig. Optional arguments are in
+# brackets, ... stands for any number of further words, and [xN] for a count. No name is the start
+# of another. A table of tuples would take twice the heap of this one string.
+_USAGES = const("""
+set LIGHTS VALUE
+on LIGHTS [TIME]
+off [LIGHTS [TIME]]
+toggle LIGHTS [TIME]
+dim LIGHTS LEVEL
+get [LIGHTS]
+fade LIGHTS VALUE TIME
+blink LIGHTS [VALUE [ON [OFF]]] [xN]
+flash LIGHTS [VALUE [ON [OFF]]] [xN]
+breathe LIGHTS [VALUE [PERIOD]] [xN]
+pattern LIGHTS VALUE TIME ... [xN]
+ramp LIGHT VALUE TIME
+stop LIGHTS
+candle LIGHTS [VALUE]
+rainbow LIGHTS [LEVEL [PERIOD]]
+hold LIGHTS VALUE TIME [FADE]
+clear LIGHTS [TIME]
+gain LIGHTS PERCENT
+preset LIGHTS VALUE
+save [SCENE]
+recall SCENE [TIME]
+scenes
+forget SCENE
+chip NAME [ACTION [N]] ...
+scan
+info
+help [COMMAND]
+exit
+""")
+_ON_SHELL = const(("get", "help", "exit"))  # these are methods of the Dispatcher instead
+# Given at most one argument, these only report, and so change nothing. Each has the key of its
+# result in the reply, or None if the result has its own keys. Any other result is a ramp or a note.
+_QUERIES = {
+    "get": "lights",
+    "scenes": "scenes",
+    "chip": "chip",
+    "scan": "buses",
+    "info": None,
+    "help": "help",
+}
 
 _MOST_READ_AT_ONCE = const(8)  # lights; the state of each takes several hundred bytes of heap
 _MOST_BRACKETS = const(32)  # the JSON parser takes heap for each before it can refuse a request
@@ -77,24 +76,22 @@ _REQUEST_FORM = const('; send {"id": 7, "cmd": "get lcd"}')
 
 
 def names() -> "list[str]":
-    return [command.name for command in COMMANDS]
+    return [line.split()[0] for line in _USAGES.strip().split("\n")]
 
 
-def find(name: str, *other_choices: str) -> Command:
-    for command in COMMANDS:
-        if command.name == name:
-            return command
-    raise ValueError(unknown("command", name, ["help"] + names() + list(other_choices)))
+def usage(name: str, *other_choices: str) -> str:
+    start = _USAGES.find("\n" + name) + 1
+    line = _USAGES[start : _USAGES.index("\n", start)]
+    if line != name and not line.startswith(" ", len(name)):
+        raise ValueError(unknown("command", name, ["help"] + names() + list(other_choices)))
+    return line
 
 
-def kinds_of(command: Command) -> "list[str]":
+def kinds_of(name: str) -> "list[str]":
     """The kind of each argument, such as LIGHTS or TIME, whether it is optional or not."""
-    return command.arguments.replace("[", "").replace("]", "").split()
-
-
-def usage(command: Command) -> str:
-    text = (command.name + " " + command.arguments).strip()
-    return text + " ..." * (command.flags & MORE > 0) + " [xN]" * (command.flags & COUNT)
+    return [
+        word for word in usage(name).replace("[", "").replace("]", "").split() if word.isupper()
+    ]
 
 
 def error_text(error: BaseException) -> str:
@@ -140,16 +137,15 @@ class Dispatcher:
                     reply.end(True)
                 return
             try:
-                command = find(words[0])
-                method, arguments, options = self._bind(command, words[1:])
+                method, arguments, options = self._bind(words[0], words[1:])
                 result = method(*arguments, **options)
             except (ValueError, KeyError) as error:
                 raise ValueError(self._with_advice(words, error_text(error))) from None
-            took_effect = not (command.flags & _QUERY and len(words) <= 2)
+            took_effect = words[0] not in _QUERIES or len(words) > 2
+            key = "note" if isinstance(result, str) else _QUERIES.get(words[0])
             # An action on several chips has keys of its own, as `info` has.
-            several = command.key == "chip" and isinstance(result, dict) and "chips" in result
-            if result is not None and command.key and not several:
-                result = {command.key: result}
+            if key and not (key == "chip" and isinstance(result, dict) and "chips" in result):
+                result = {key: result}
             fields = result if isinstance(result, dict) else {}
             reply.send_result(fields, may_split=not took_effect)
         except Exception as error:  # whatever it is, the lights must carry on
@@ -182,21 +178,21 @@ class Dispatcher:
             raise ValueError(self._problem)
         return self._rig
 
-    def _bind(self, command: Command, arguments: "list[str]") -> "Call":
-        name, kinds, flags, _ = command
+    def _bind(self, name: str, arguments: "list[str]") -> "Call":
+        form = usage(name)
+        counts, more = form.endswith(" [xN]"), "..." in form
         options: dict[str, object] = {}
-        if flags & COUNT and len(arguments) > 1 and arguments[-1].startswith("x"):
+        if counts and len(arguments) > 1 and arguments[-1].startswith("x"):
             count = arguments.pop()[1:]  # if it is no number, the method refuses it
             options["times"] = count if count.strip("0123456789") else int("0" + count)
-        most = kinds.count(" ") + 1 if kinds else 0
-        least = most - kinds.count("[")
-        if len(arguments) < least or (len(arguments) > most and not flags & MORE):
-            raise ValueError("usage: " + usage(command))
-        owner: object
-        if flags & _ON_LIGHTS:
+        most = form.count(" ") - more
+        if len(arguments) < most - form.count("[") or (
+            len(arguments) > most - counts and not more
+        ):
+            raise ValueError("usage: " + form)
+        owner: object = self if name in _ON_SHELL else self._loaded_rig()
+        if owner is not self and "LIGHT" in form:
             owner = self._loaded_rig()[arguments.pop(0) if arguments else "all"]
-        else:
-            owner = self if flags & _ON_SHELL else self._loaded_rig()
         return getattr(owner, name), arguments, options
 
     def _with_advice(self, words: "list[str]", error: str) -> str:

@@ -4,7 +4,7 @@ from micropython import const
 
 from ledrig._values.colours import colour_names
 
-from ._commands import find, kinds_of, names
+from ._commands import kinds_of, names
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -42,7 +42,7 @@ def _candidates(text: str, rig: "Rig | None") -> "Iterable[str]":
     position = len(words) - (text[-1] != " ")
     kinds = ["COMMAND"]
     if position and words[0] in names():
-        kinds += kinds_of(find(words[0]))
+        kinds += kinds_of(words[0])
     kind = kinds[position] if position < len(kinds) else ""
     if kind == "COMMAND":
         return names() + ["values"] * (position > 0)

@@ -4,7 +4,7 @@ from collections import OrderedDict
 
 from micropython import const
 
-from ._commands import COMMANDS, find, usage
+from ._commands import names, usage
 
 # A line for each command, with its example and what it does. A table of tuples would take twice
 # the heap of this one string.
@@ -62,9 +62,9 @@ def explain(topic: "str | None", typed: bool) -> "dict[str, str] | tuple[str, ..
         return _overview() if typed else _summaries()
     if topic == "values":
         return OrderedDict([_cells(line) for line in _VALUES.strip().split("\n")])
-    command = find(topic, "values")
+    form = usage(topic, "values")
     example, does = _prose(topic)
-    lines = OrderedDict([("usage", usage(command)), ("does", does), ("example", example)])
+    lines = OrderedDict([("usage", form), ("does", does), ("example", example)])
     if topic == "chip":
         lines["several"] = "chip all sleep, chip a,b wake"
     return lines
@@ -82,23 +82,23 @@ def _prose(name: str) -> "tuple[str, str]":
 
 def _summaries() -> "dict[str, str]":
     summaries = OrderedDict()
-    for command in COMMANDS:
-        arguments = usage(command)[len(command.name) + 1 :]
-        _, does = _prose(command.name)
-        summaries[command.name] = arguments + " - " * bool(arguments) + does
+    for name in names():
+        arguments = usage(name)[len(name) + 1 :]
+        _, does = _prose(name)
+        summaries[name] = arguments + " - " * bool(arguments) + does
     return summaries
 
 
 def _overview() -> "tuple[str, ...]":
     lines: list[str] = []
-    for command in COMMANDS:
-        _, first, rest = _HEADINGS.partition(" %s " % command.name)
+    for name in names():
+        _, first, rest = _HEADINGS.partition(" %s " % name)
         if first:
             heading = rest.split()[0]
             lines.append(heading if heading in _EXPLAINED else "%-6s" % heading)
         if heading in _EXPLAINED:
-            _, does = _prose(command.name)
-            lines.append("  %-38s%s" % (usage(command), does))
+            _, does = _prose(name)
+            lines.append("  %-38s%s" % (usage(name), does))
         else:
-            lines[-1] += "   " + usage(command)
+            lines[-1] += "   " + usage(name)
     return tuple(lines + ["help COMMAND gives an example, and help values the forms of values"])

@@ -9,7 +9,7 @@ def test_every_command_and_form_of_value(bench):
     for name in list(ok(emulated, "help")["help"])[:-1]:
         ok(emulated, "save night", ok(emulated, f"help {name}")["help"]["example"])
     assert send(emulated, "desk 50")["error"].endswith("did you mean set desk 50?")
-    assert "1.25 mA" in ok(emulated, "off", "set keypad 0.1mA")["note"]
+    assert "1.25 mA" in ok(emulated, "off", "gain all 100", "set keypad 0.1mA")["note"]
     for value, colour in (("hsv(120, 100, 100)", "#00ff00"), ("rebeccapurple", "#663399")):
         assert ok(emulated, f"set desk {value}", "get")["lights"]["status"]["colour"] == colour
     ok(emulated, "set torch 80", "flash desk 100 50", "dim torch -30")

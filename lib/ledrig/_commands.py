@@ -109,23 +109,23 @@ class Lights:
         """Set what `on` returns to. This lights nothing."""
         with self._lock:
             parsed = self._parse(value)
-            changes = parts.settings.presets(self._fitting((parsed,), True), parsed)
+            changes = parts.settings.preset(self._fitting((parsed,), True), parsed)
             return self._installation.apply(changes, True)
 
     def hold(self, value: "Typed", time: "float | str", fade: "float | str" = 0) -> "str | None":
         """Show a value for a time, by default on layer 1, and then fade to what is beneath."""
         with self._lock:
-            if 0 in self._numbers:
-                raise ValueError("layer 0 has nothing beneath it; hold on a layer from 1 to 7")
             values = (self._parse(value),)
             lights = self._fitting(values)
-            changes = parts.layers.held(self._installation, lights, values[0], time, fade)
+            changes = parts.layers.hold(
+                self._installation, lights, self._numbers, values[0], time, fade
+            )
             return self._apply(changes, values)
 
     def clear(self, time: "float | str" = 0) -> "str | None":
         """End the named layer, or with a bare name all above 0, and fade to what is beneath."""
         with self._lock:
-            changes = parts.layers.cleared(self._lights, self._numbers, parse_time(time))
+            changes = parts.layers.clear(self._lights, self._numbers, parse_time(time))
             return self._installation.apply(changes, True)
 
     def stop(self) -> "str | None":
@@ -182,15 +182,15 @@ class Lights:
     def candle(self, value: "Typed | None" = None) -> "str | None":
         with self._lock:
             values = (_LIT if value is None else self._parse(value),)
-            changes = parts.moods.candles(self._installation, self._fitting(values), values[0])
+            changes = parts.moods.candle(self._installation, self._fitting(values), values[0])
             return self._apply(changes, values)
 
     def rainbow(
         self, level: "float | str | None" = None, period: "float | str" = 9000
     ) -> "str | None":
         with self._lock:
-            values, durations = parts.moods.rainbow(self._installation, level, period)
-            parts.moods.check_colours(self._fitting(values))
+            lights = self._fitting(parts.moods.HUES)
+            values, durations = parts.moods.rainbow(self._installation, lights, level, period)
             return self._apply(self._effects("rainbow", values, durations, None), ())
 
     def ramp(self, value: "Typed", time: "float | str") -> "Reply":
@@ -205,7 +205,7 @@ class Lights:
         at = len(self._lights)
         while at:  # a `for` would put this function's frame on the heap
             at -= 1
-            if self._lights[at].is_busy(self._numbers[at] if self._numbers else None):
+            if self._lights[at].busy(self._numbers[at] if self._numbers else None):
                 return True
         return False
 
@@ -257,7 +257,7 @@ class Lights:
             end = light.layer.on if on else Shade(0, light.layer.heading().colour)
             changes.append((light, going_to(light, end, ms)))
         if is_off and self._everything and self._installation.layers and not self._numbers:
-            changes += parts.layers.cleared(self._lights, (), ms)
+            changes += parts.layers.clear(self._lights, (), ms)
         return self._installation.apply(changes, self._everything or not on, is_off)
 
     def _blink(

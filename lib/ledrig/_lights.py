@@ -238,7 +238,7 @@ class Light:
             layer = layer.beneath
         return layer
 
-    def is_busy(self, number: "int | None") -> bool:
+    def busy(self, number: "int | None") -> bool:
         """Whether an effect runs on a layer or its flash. None stands for every layer."""
         layer: Layer | None = self.layer
         while layer is not None:

@@ -83,7 +83,7 @@ class Layers:
     def __init__(self, installation: "Installation") -> None:
         self._clock = installation.clock
         self._lights = list(installation.lights.values())
-        self._swept_at: Ticks = 0
+        self._swept_at: Ticks = 0  # when the chore was last called
         self._wait_ms = NEVER  # from then until the next sweep
         installation.chores.append(self._sweep)
 
@@ -107,29 +107,27 @@ class Layers:
             else:
                 tops.append((light, layer))
         for light, chain in chains.items():
-            tops.append((light, _linked(light, chain)))
-            if _sweep_ms(tops[-1][1], ticks_ms()) != NEVER:
-                self._wait_ms = 0
-                self._clock.set_alarm()
+            top = layer = _linked(light, chain)
+            tops.append((light, top))
+            while layer.beneath is not None:
+                layer = layer.beneath
+                if layer.effect is not None:  # the next tick works out when it has to be swept
+                    self._wait_ms = 0
+                    self._clock.set_alarm()
         return tops
 
     def _sweep(self, now: "Ticks") -> int:
         """The chore that ends covered effects on time, so that `busy` need only look."""
-        if self._wait_ms == NEVER:
-            return NEVER
-        if not self._wait_ms or elapsed_ms(now, self._swept_at) >= self._wait_ms:
-            self._swept_at, self._wait_ms = now, self._catch_all_up(now)
-        if self._wait_ms == NEVER:
-            return NEVER
-        return self._wait_ms - elapsed_ms(now, self._swept_at)
-
-    def _catch_all_up(self, now: "Ticks") -> int:
-        at, wait_ms = len(self._lights), NEVER
-        while at:  # a `for` would put this function's frame on the heap
-            at -= 1
-            _catch_up(self._lights[at], now)
-            wait_ms = min(wait_ms, _sweep_ms(self._lights[at].layer, now))
-        return wait_ms
+        if self._wait_ms != NEVER:
+            self._wait_ms -= max(0, elapsed_ms(now, self._swept_at))
+            self._swept_at = now
+        if self._wait_ms <= 0:
+            at, self._wait_ms = len(self._lights), NEVER
+            while at:  # a `for` would put this function's frame on the heap
+                at -= 1
+                _catch_up(self._lights[at], now)
+                self._wait_ms = min(self._wait_ms, _quiet_ms(self._lights[at].layer, now))
+        return self._wait_ms
 
 
 def start(installation: "Installation") -> None:
@@ -164,10 +162,17 @@ def reported(light: Light, number: "int | None") -> Light:
     return view
 
 
-def held(
-    installation: "Installation", lights: "list[Light]", value: "Value", time: object, out: object
+def hold(
+    installation: "Installation",
+    lights: "list[Light]",
+    numbers: "Numbers",
+    value: "Value",
+    time: object,
+    fade: object,
 ) -> "Changes":
-    ms, fade_ms = parse_time(time), parse_time(out)
+    if 0 in numbers:
+        raise ValueError("layer 0 has nothing beneath it; hold on a layer from 1 to 7")
+    ms, fade_ms = parse_time(time), parse_time(fade)
     start(installation)
     changes: Changes = []
     for light in lights:
@@ -180,7 +185,7 @@ def held(
     return changes
 
 
-def cleared(lights: "list[Light]", numbers: "Numbers", ms: int) -> "Changes":
+def clear(lights: "list[Light]", numbers: "Numbers", ms: int) -> "Changes":
     """Of a light's layers, only the highest fades, because it covers the others meanwhile."""
     changes: Changes = []
     for light, named in _named(lights, numbers):
@@ -290,7 +295,7 @@ def _catch_up(light: Light, now: "Ticks") -> None:
             layer.beneath = covered.beneath
 
 
-def _sweep_ms(layer: Layer, now: "Ticks") -> int:
+def _quiet_ms(layer: Layer, now: "Ticks") -> int:
     """How long the effects that a layer covers can be left alone: until the first of them ends.
 
     The ms counter wraps around in 12 days, so they are also swept once a day. But one without an
@@ -302,9 +307,5 @@ def _sweep_ms(layer: Layer, now: "Ticks") -> int:
         if layer.effect is not None and (layer.effect.times or not at_rest):
             wait_ms = min(wait_ms, _DAY_MS)
             if layer.effect.times:
-                wait_ms = min(wait_ms, _left_ms(layer.effect, now))
+                wait_ms = min(wait_ms, layer.effect.left_ms(now) or 1)
     return wait_ms
-
-
-def _left_ms(effect: Effect, now: "Ticks") -> int:
-    return 1 if effect.start is None else max(1, effect.left_ms(now))

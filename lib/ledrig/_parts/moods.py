@@ -13,10 +13,13 @@ if TYPE_CHECKING:
 _FLICKERS = const(10)
 _SHORTEST_MS = const(90)  # of one flicker; the longest is 255 ms more
 _DEEPEST = const(30)  # percent below the candle's level
-_HUES = const((0b100, 0b110, 0b010, 0b011, 0b001, 0b101))  # a bit each for red, green and blue
+HUES = [
+    Value((red * ONE, green * ONE, blue * ONE), None, 0)
+    for red, green, blue in ((1, 0, 0), (1, 1, 0), (0, 1, 0), (0, 1, 1), (0, 0, 1), (1, 0, 1))
+]
 
 
-def candles(installation: "Installation", lights: "list[Light]", value: Value) -> "Changes":
+def candle(installation: "Installation", lights: "list[Light]", value: Value) -> "Changes":
     """Each light gets its own dips and times, so candles are never in step, even from a scene.
 
     They come from the light's place in the board file, so the same command gives the same candle.
@@ -37,26 +40,20 @@ def candles(installation: "Installation", lights: "list[Light]", value: Value) -
     return changes
 
 
-def check_colours(lights: "list[Light]") -> None:
+def rainbow(
+    installation: "Installation", lights: "list[Light]", level: object, period: object
+) -> "tuple[list[Value], list[int]]":
+    """The values and times of its steps, which `lights` are to play."""
     for light in lights:
         if not light.balance:
             raise ValueError("%s has one colour; give rainbow an RGB light" % light.name)
-
-
-def rainbow(
-    installation: "Installation", level: object, period: object
-) -> "tuple[list[Value], list[int]]":
-    """The values and times of its steps."""
     amount = None if level is None else parse_level(as_text(level))
     if amount == -1:
         raise ValueError("%s is not a level from 0 to 100; give one" % quote(as_text(level)))
-    ms, shortest_ms = parse_time(period), len(_HUES) * installation.shortest_ms()
+    ms, shortest_ms = parse_time(period), len(HUES) * installation.shortest_ms()
     if ms < shortest_ms:
         raise ValueError(
             "this rainbow is too fast to show; the shortest period is %d ms" % shortest_ms
         )
-    values = [
-        Value((ONE * (hue >> 2), ONE * (hue >> 1 & 1), ONE * (hue & 1)), amount, 0)
-        for hue in _HUES
-    ]
-    return values, [(ms + at) // len(_HUES) for at in range(len(_HUES))]
+    values = [Value(hue.colour, amount, 0) for hue in HUES]
+    return values, [(ms + at) // len(HUES) for at in range(len(HUES))]

@@ -31,7 +31,7 @@ def set_gain(installation: "Installation", lights: "list[Light]", percent: objec
         raise
 
 
-def presets(lights: "list[Light]", value: "Value") -> "Changes":
+def preset(lights: "list[Light]", value: "Value") -> "Changes":
     changes = []
     for light in lights:
         layer = light.layer.resumable()

@@ -44,12 +44,17 @@ def compile_packages(architecture: str) -> dict[str, bytes]:
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         compiled = pool.map(
             lambda name: compile_source(
-                sources[name].read_text("utf-8"), name.as_posix(), architecture
+                sources[name].read_text("utf-8"), _module_name(name), architecture
             ),
             sources,
         )
     names = (f"lib/{name.with_suffix('.mpy').as_posix()}" for name in sources)
     return dict(zip(names, compiled, strict=True))
+
+
+def _module_name(path: Path) -> str:
+    """What a traceback calls the file. MicroPython holds this name anyway, so it takes no heap."""
+    return ".".join(path.with_suffix("").parts).removesuffix(".__init__")
 
 
 def compile_source(text: str, name: str, architecture: str) -> bytes:
