@@ -30,7 +30,7 @@ BOARDS = {
 }
 
 
-def random_command(rng, document):
+def random_command(rng, document, signals=False):
     names = list(document["lights"])
 
     def value():
@@ -44,6 +44,14 @@ def random_command(rng, document):
     lights = rng.choice([*names, *names, "status", "all", ",".join(rng.sample(names, 2))])
     times = rng.choice(["", "x1", "x3"])
     chip = rng.choice(list(document["chips"]))
+    if signals and rng.random() < 0.7:
+        lights = ",".join(f"{name}:{rng.randint(1, 3)}" for name in lights.split(","))
+    if signals and rng.random() < 0.35:
+        return rng.choice(
+            [f"hold {lights} {value()} {time()} {time()}", f"clear {lights} {time()}"] * 2
+            + [f"gain {lights} {rng.choice([1, 30, 100])}", f"preset {lights} {value()}"]
+            + [f"candle {lights} {value()}", f"rainbow {lights} 90 600", f"off all {time()}"]
+        )
     return rng.choice(
         [f"set {lights} {value()}", f"fade {lights} {value()} {time()}"] * 3
         + [f"ramp {rng.choice([*names[:2], 'status'])} {value()} {time()}"] * 4
@@ -76,11 +84,11 @@ def assert_get_is_true(lab):
                     assert (state["level"] > 0) == any(carried[name]), name
 
 
-def play(lab, document, seed, count):
+def play(lab, document, seed, count, signals=False):
     rng = random.Random(seed)
     excesses = guard_limits(lab, document)
     for _ in range(count):
-        command = random_command(rng, document)
+        command = random_command(rng, document, signals)
         reply = lab.send(command)
         assert reply["ok"] or ";" in reply["error"] or "at most" in reply["error"], command
         lab.wait(rng.choice([0, 0, 3, 40, 300]))
@@ -98,7 +106,16 @@ def test_no_rule_or_limit_is_broken_and_get_is_true(make_lab, name, seed):
 
 @pytest.mark.parametrize("seed", range(2 * ROUNDS))
 @pytest.mark.parametrize("name", BOARDS)
-def test_after_random_faults_every_light_comes_right(make_lab, name, seed):
+def test_the_same_holds_on_every_layer_and_at_any_gain(make_lab, name, seed):
+    play(make_lab(BOARDS[name]), BOARDS[name], seed, 120, signals=True)
+
+
+@pytest.mark.parametrize(
+    ("seed", "signals"),
+    [(seed, False) for seed in range(2 * ROUNDS)] + [(seed, True) for seed in range(ROUNDS)],
+)
+@pytest.mark.parametrize("name", BOARDS)
+def test_after_random_faults_every_light_comes_right(make_lab, name, seed, signals):
     document, rng = BOARDS[name], random.Random(seed)
     lab = make_lab(document)
     lab.chips["rgb"].slowness = 1.25
@@ -113,7 +130,7 @@ def test_after_random_faults_every_light_comes_right(make_lab, name, seed):
             rng.choice(list(lab.chips.values())).brown_out()
         elif fault == 4:
             lab.bus.hold_sda(rng.randrange(1, 10))
-        lab.send(random_command(rng, document))
+        lab.send(random_command(rng, document, signals))
         lab.wait(rng.choice([0, 3, 40, 200]))
     lab.bus.nack(0, 0)
     lab.ok("stop all")

@@ -40,6 +40,7 @@ CONTROLS = (
 )
 WORDS = {
     "L": st.sampled_from(["status", "lcd", "torch", "keypad", "all", "lcd,status", "nope"]),
+    "U": st.sampled_from(["status:1", "lcd:2", "torch:1", "all:2", "lcd:1,lcd,status:7", "lcd:8"]),
     "V": st.one_of(
         LEVELS, st.sampled_from([0, 100, 101, "3mA", "25mA", "red", "#08f@70", "2700K"])
     ),
@@ -57,7 +58,9 @@ FORMS = (
     *("set L V", "fade L V T", "ramp L V T", "on L", "off L", "stop L", "blink L V T T N"),
     *("breathe L V T N", "pattern L V T V T N", "save S", "recall S T", "forget S", "chip C A"),
     *("toggle L", "toggle L T", "on L T", "off L T", "dim L D", "flash L V T T N"),
-    "chip K",
+    *("set U V", "fade U V T", "off U T", "breathe U V T N", "flash U V T T N", "dim U D"),
+    *("hold L V T T", "clear L T", "clear U T", "gain L D", "preset L V", "candle L V"),
+    *("rainbow L D T", "chip K"),
 )
 COMMANDS = st.sampled_from(FORMS).flatmap(
     lambda form: st.tuples(*(WORDS.get(word, st.just(word)) for word in form.split())).map(
@@ -123,8 +126,9 @@ def test_a_refused_command_changes_nothing(document, script):
     for command, _ in script:
         if lab.send(command)["ok"]:
             twin.ok(command)
+        next_at = lab.now + 1500  # the same for both, because `stop` depends on the moment
         for each in (lab, twin):
-            each.wait(1500)
+            each.wait(next_at - each.now)
     for each in (lab, twin):
         for chip, state in each.ok("info")["chips"].items():
             if state["health"] == "manual":

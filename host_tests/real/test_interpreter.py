@@ -77,6 +77,17 @@ def test_random_commands(make_lab, name, seed):
 
 
 @needs_micropython
+@pytest.mark.parametrize("seed", range(ROUNDS))
+@pytest.mark.parametrize("name", ["budgets", "idle"])
+def test_random_commands_on_layers(make_lab, name, seed):
+    lab = make_lab(BOARDS[name] | {"restore": True}, kind=RealDevice, boot=False)
+    lab.device.heap = PICO_HEAP
+    lab.boot()
+    play(lab, BOARDS[name], seed, 60, signals=True)
+    lab.device.reset()
+
+
+@needs_micropython
 def test_a_day_leaves_the_heap_where_it_began():
     commands = (
         *EFFECTS,

@@ -23,6 +23,7 @@ OTHER_WIRING = {
 }
 MANUAL = ("chip rgb set step 9", "chip rgb set pwm1 9", "chip panel set cha 9")
 RAINBOW = "pattern mood 0 300 red 700 #0f8@9 900 blue@2mA 0 0 300"
+LAYERS = ("breathe all 100 1900", *(f"blink all:{layer} 50 90" for layer in range(1, 5)))
 # Each case has its changes to the board, its commands, the fewest writes in a minute, and the
 # number of times that an effect or a ramp starts or ends in a tick. Only those may ask for heap.
 CASES = {
@@ -39,6 +40,11 @@ CASES = {
     "idle_ms, a count": ({"idle_ms": 100}, ("blink all 100 70 x999",), 3000, 1),
     "idle_ms, breathing": ({"idle_ms": 100}, ("breathe all 100 1900",), 5000, 1),
     "flashes": ({}, (*EFFECTS, "flash all 80 100 x20", "dim all -10"), 5000, 5),
+    "moods and gain": ({}, ("candle all 80", "rainbow status", "gain all 40"), 5000, 0),
+    "covered layers": ({}, (*LAYERS, "blink all:7 100 70"), 3000, 1),
+    "layers that end": ({}, (*LAYERS, "blink all:5 9 70 x9", "hold all:6 90 9s 2s"), 3000, 3),
+    "layers and idle_ms": ({"idle_ms": 100}, (*LAYERS, "blink all:7 100 70"), 3000, 1),
+    "restore": ({"restore": True}, ("breathe all 100 1900",), 5000, 12),
 }
 
 

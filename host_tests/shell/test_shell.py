@@ -14,6 +14,7 @@ from real_device import RealDevice, needs_micropython
 from variants import noisy_line
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "1"))
+SIGNALS = ("candle", "rainbow", "hold", "clear", "gain", "preset")
 
 
 @pytest.fixture(params=["cpython", pytest.param("micropython", marks=needs_micropython)])
@@ -45,10 +46,12 @@ def test_a_programs_line_gets_one_line_and_no_echo_or_prompt(lab):
     assert (reply["id"], reply["ok"], "unknown light" in reply["error"]) == ("a", False, True)
 
 
-def test_every_command_has_help_whose_example_works_in_both_forms(lab):
+@pytest.mark.parametrize("signals", [False, True], ids=["general", "signals"])
+def test_every_command_has_help_whose_example_works_in_both_forms(lab, signals):
+    """emulated/test_commands.py has both sets in one heap, on each board's own MicroPython."""
     names = list(lab.ok("help")["help"])
     assert len(names) == 28
-    for name in names[:-1]:
+    for name in [name for name in names[:-1] if (name in SIGNALS) == signals]:
         example = lab.ok(f"help {name}")["help"]["example"]
         lab.ok("save night")
         output = lab.type(example + "\r")

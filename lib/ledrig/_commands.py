@@ -182,14 +182,14 @@ class Lights:
     def candle(self, value: "Typed | None" = None) -> "str | None":
         with self._lock:
             values = (_LIT if value is None else self._parse(value),)
-            changes = parts.moods.candle(self._installation, self._fitting(values), values[0])
+            changes = parts.moods.candle(self._fitting(values), values[0])
             return self._apply(changes, values)
 
     def rainbow(
         self, level: "float | str | None" = None, period: "float | str" = 9000
     ) -> "str | None":
         with self._lock:
-            lights = self._fitting(parts.moods.HUES)
+            lights = self._fitting((parts.moods.ANY_COLOUR,))
             values, durations = parts.moods.rainbow(self._installation, lights, level, period)
             return self._apply(self._effects("rainbow", values, durations, None), ())
 

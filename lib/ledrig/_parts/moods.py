@@ -1,5 +1,7 @@
 """The effects `candle` and `rainbow`. To scenes and to `dim`, both are just patterns."""
 
+from binascii import crc32
+
 from micropython import const
 
 from .._installation import lit_shade, playing, resolve
@@ -13,29 +15,25 @@ if TYPE_CHECKING:
 _FLICKERS = const(10)
 _SHORTEST_MS = const(90)  # of one flicker; the longest is 255 ms more
 _DEEPEST = const(30)  # percent below the candle's level
-HUES = [
-    Value((red * ONE, green * ONE, blue * ONE), None, 0)
-    for red, green, blue in ((1, 0, 0), (1, 1, 0), (0, 1, 0), (0, 1, 1), (0, 0, 1), (1, 0, 1))
-]
+_HUES = const("100 110 010 011 001 101")  # whether red, green and blue are lit
+ANY_COLOUR = Value((ONE, ONE, ONE), None, 0)
 
 
-def candle(installation: "Installation", lights: "list[Light]", value: Value) -> "Changes":
+def candle(lights: "list[Light]", value: Value) -> "Changes":
     """Each light gets its own dips and times, so candles are never in step, even from a scene.
 
-    They come from the light's place in the board file, so the same command gives the same candle.
+    They come from a checksum of the light's name, so the same command gives the same candle.
     """
-    names, changes = list(installation.lights), []
+    changes = []
     for light in lights:
         top = resolve(light, value, lit_shade(light))
-        chance = names.index(light.name) + 1
         # It starts and ends at its brightest, which is then also the value that it stands for.
-        steps = []
+        steps, chance = [], 0
         for at in range(_FLICKERS + 1):
-            chance = (chance * 75 + 74) % 65537  # a small linear congruential generator
-            # Deep and shallow dips take turns, so that every candle is seen to flicker.
-            dip = (at % 2 * _DEEPEST + chance % _DEEPEST) // 2 if at % _FLICKERS else 0
+            chance = crc32(light.name.encode(), chance)
+            dip = chance % _DEEPEST if at % _FLICKERS else 0
             shade = Shade(top.level - top.level * dip // 100, top.colour) if dip else top
-            steps.append(Step(shade, _SHORTEST_MS + (chance >> 4 & 255)))
+            steps.append(Step(shade, _SHORTEST_MS + (chance >> 16 & 255)))
         changes.append((light, playing(light, "candle", steps, 0)))
     return changes
 
@@ -50,10 +48,11 @@ def rainbow(
     amount = None if level is None else parse_level(as_text(level))
     if amount == -1:
         raise ValueError("%s is not a level from 0 to 100; give one" % quote(as_text(level)))
-    ms, shortest_ms = parse_time(period), len(HUES) * installation.shortest_ms()
+    hues = _HUES.split()
+    ms, shortest_ms = parse_time(period), len(hues) * installation.shortest_ms()
     if ms < shortest_ms:
         raise ValueError(
             "this rainbow is too fast to show; the shortest period is %d ms" % shortest_ms
         )
-    values = [Value(hue.colour, amount, 0) for hue in HUES]
-    return values, [(ms + at) // len(HUES) for at in range(len(HUES))]
+    values = [Value(tuple([ONE * int(lit) for lit in hue]), amount, 0) for hue in hues]
+    return values, [(ms + at) // len(hues) for at in range(len(hues))]

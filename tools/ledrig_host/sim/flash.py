@@ -7,6 +7,14 @@ from typing import Any
 from littlefs import LittleFS, LittleFSError, UserContext
 
 _BLOCK = 4096
+# These decide how littlefs spreads the wear, and which files it keeps inside their folder's block.
+_RP2_SETTINGS = {
+    "read_size": 32,
+    "prog_size": 256,
+    "cache_size": 1024,
+    "lookahead_size": 32,
+    "block_cycles": 100,
+}
 
 
 class _Chip(UserContext):
@@ -67,7 +75,7 @@ class Flash:
         self._chip = _Chip(image or b"\xff" * (blocks * _BLOCK), self.watchers)
         blocks = len(self._chip.buffer) // _BLOCK
         self.files = LittleFS(
-            self._chip, mount=False, block_size=_BLOCK, block_count=blocks, prog_size=256
+            self._chip, mount=False, block_size=_BLOCK, block_count=blocks, **_RP2_SETTINGS
         )
         if not image:
             self.files.format()
