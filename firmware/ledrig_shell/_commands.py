@@ -160,11 +160,12 @@ class Dispatcher:
     def get(self, lights: str = "all") -> object:
         """A few lights are read together, so that the reply shows them at one moment."""
         rig = self._loaded_rig()
-        # A small board need not look the names up twice, and a list of names loses their layers.
-        if self._many_lights and ":" not in lights:
+        if self._many_lights:  # a small board need not look the names up twice
             named = list(rig[lights])
-            if len(named) > _MOST_READ_AT_ONCE:
-                return LightByLight(rig, named)
+            _, colon, layer = lights.partition(":")
+            # In a list, each name may have a layer of its own.
+            if len(named) > _MOST_READ_AT_ONCE and not (colon and "," in lights):
+                return LightByLight(rig, named, colon + layer)
         return rig.get(lights)
 
     def help(self, topic: "str | None" = None) -> object:

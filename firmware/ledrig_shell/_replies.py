@@ -27,13 +27,14 @@ _LAST_KEYS = const(("left_ms", "target", "on", "wanted_ma"))
 class LightByLight:
     """Stands in for `rig.get(names)`, but reads each light only when it is about to be sent."""
 
-    def __init__(self, rig: "Rig", names: "list[str]") -> None:
+    def __init__(self, rig: "Rig", names: "list[str]", layer: str) -> None:
+        self._layer = layer  # like ":2", or empty
         self._rig = rig
         self._names = names
 
     def items(self) -> "Iterator[tuple[str, object]]":
         for name in self._names:
-            yield name, self._rig[name].get()
+            yield name, self._rig[name + self._layer].get()
 
 
 class Reply:

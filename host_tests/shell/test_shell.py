@@ -14,7 +14,7 @@ from real_device import RealDevice, needs_micropython
 from variants import noisy_line
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "1"))
-SIGNALS = ("candle", "rainbow", "hold", "clear", "gain", "preset")
+SIGNALS = ("flash", "candle", "rainbow", "hold", "clear", "gain", "preset")
 
 
 @pytest.fixture(params=["cpython", pytest.param("micropython", marks=needs_micropython)])

@@ -3,6 +3,7 @@
 import pytest
 
 from lab import board, cie, near
+from ledrig_dev.bench import large_board
 from limits import guard_limits
 
 HOUR = 3_600_000
@@ -154,6 +155,13 @@ def test_get_describes_a_named_layer_and_the_real_current(lab):
     assert (states[0]["target"], states[0]["ma"]) == ({"level": 50}, [20, 20])
     lab.ok("set torch 25", "blink torch:3 90")
     assert lab.get("torch")["on"] == {"level": 25}  # `on torch` acts on layer 0
+
+
+def test_get_names_a_layer_on_a_large_board_too(make_lab):
+    lab = make_lab(large_board())
+    lab.ok("set all 10", "set all:2 20")
+    for names, levels in (("all", {20}), ("all:0", {10}), ("all:0,lcd:2", {10, 20})):
+        assert {state["level"] for state in lab.ok(f"get {names}")["lights"].values()} == levels
 
 
 def test_hold_shows_its_value_for_its_time_and_then_fades_back(lab):

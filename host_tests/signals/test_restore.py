@@ -42,7 +42,7 @@ def test_a_power_up_brings_back_what_the_lights_last_did_and_not_the_boot_scene(
     lab.ok("set all 9", "save", "set torch 60", "off lcd", "breathe status red@70 2s")
     lab.wait(5100)
     after = power_up(lab.device.flash)
-    assert "warning" not in after.greeting
+    assert "warning" not in after.greeting and after.ok("info")["restore"]
     assert (after.settled("torch"), after.ma("lcd")) == (near([20 * cie(60)] * 2), [0] * 3)
     assert (after.get("status")["effect"], after.get("lcd")["on"]) == ("breathe", {"level": 9})
     assert after.ok("scenes")["scenes"] == ["boot"]

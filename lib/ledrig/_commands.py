@@ -182,7 +182,7 @@ class Lights:
     def candle(self, value: "Typed | None" = None) -> "str | None":
         with self._lock:
             values = (_LIT if value is None else self._parse(value),)
-            changes = parts.moods.candle(self._fitting(values), values[0])
+            changes = parts.moods.candle(self._installation, self._fitting(values), values[0])
             return self._apply(changes, values)
 
     def rainbow(

@@ -145,8 +145,9 @@ class Lock:
 
 class Installation:
     layers: "Layers | None" = None  # until a command first needs a layer above 0
-    on_apply: "Callable[[Changes], None] | None" = None  # called once a command has committed
-    warning: "str | None" = None  # what is wrong with the file of `restore`
+    # If the board file has `restore`: who hears of each change, and what is wrong with its file.
+    keep: "Callable[[Changes], None] | None" = None
+    warning: "str | None" = None
 
     def __init__(self, board: "Board", i2c: "dict[str, I2C | SoftI2C] | None" = None) -> None:
         """Build the outputs and the lights. This touches no pin.
@@ -166,7 +167,7 @@ class Installation:
         self.clock = Clock(self.budget, len(board.lights), channels)
         self.buses = OrderedDict([(bus.name, bus_class()(*bus)) for bus in board.buses])
         if i2c is not None:
-            self._give_buses(i2c)
+            bus_class().give(self.buses, i2c)
         self.outputs: dict[str, Output] = OrderedDict()
         built = {}
         for chip in board.chips:
@@ -298,8 +299,8 @@ class Installation:
                 self.budget.settle()
                 raise refusal(output.problem())
         try:
-            if self.on_apply is not None:
-                self.on_apply(changes)
+            if self.keep is not None:
+                self.keep(changes)
             return _note(outputs, notes, neighbours)
         except MemoryError:  # the command has been carried out, so it must not look refused
             return None
@@ -343,17 +344,6 @@ class Installation:
             for light in self.lights_of(output)
             if light not in changed and light.layer.effect is None
         ]
-
-    def _give_buses(self, i2c: "dict[str, I2C | SoftI2C]") -> None:
-        form = 'i2c is not a dict of buses by name; give it like {"main": I2C(0)}'
-        if not isinstance(i2c, dict):
-            raise ValueError(form)
-        for name, given in i2c.items():
-            if name not in self.buses:
-                raise ValueError(unknown("bus", str(name), self.buses))
-            if not hasattr(given, "writeto"):
-                raise ValueError(form)
-            self.buses[name].given = given
 
     def _build_light(self, light: "LightRecord", output: "Output") -> Light:
         top_na = min(light.max_na or output.full_na, output.full_na)

@@ -13,6 +13,7 @@ from machine import I2C, Pin, SoftI2C, mem32
 from micropython import const
 
 from .._mcu import mcu
+from .._values import unknown
 
 _HALF_CLOCK_US = const(50)
 _EBUSY = const(16)
@@ -28,6 +29,19 @@ class Bus:
         self._gpios = sda, scl
         self._hz = hz
         self._open = False
+
+    @staticmethod
+    def give(buses: "dict[str, Bus]", i2c: "dict[str, I2C | SoftI2C]") -> None:
+        """Have some of a board's buses use the program's own objects."""
+        form = 'i2c is not a dict of buses by name; give it like {"main": I2C(0)}'
+        if not isinstance(i2c, dict):
+            raise ValueError(form)
+        for name, given in i2c.items():
+            if name not in buses:
+                raise ValueError(unknown("bus", str(name), buses))
+            if not hasattr(given, "writeto"):
+                raise ValueError(form)
+            buses[name].given = given
 
     def stuck(self) -> bool:
         """Return whether SDA or SCL is held low.

@@ -1,7 +1,5 @@
 """The effects `candle` and `rainbow`. To scenes and to `dim`, both are just patterns."""
 
-from binascii import crc32
-
 from micropython import const
 
 from .._installation import lit_shade, playing, resolve
@@ -12,28 +10,29 @@ if TYPE_CHECKING:
     from .._installation import Installation
     from .._lights import Changes, Light
 
-_FLICKERS = const(10)
-_SHORTEST_MS = const(90)  # of one flicker; the longest is 255 ms more
-_DEEPEST = const(30)  # percent below the candle's level
+# A candle's dips in percent of its level, and the tens of ms between them. Both are uneven, so that
+# the eye finds no beat.
+_DIPS = const((22, 7, 30, 3, 16, 10, 26, 19, 5))
+_TIMES = const((23, 11, 31, 9, 42, 17, 26, 13, 8, 35, 10))
 _HUES = const("100 110 010 011 001 101")  # whether red, green and blue are lit
 ANY_COLOUR = Value((ONE, ONE, ONE), None, 0)
 
 
-def candle(lights: "list[Light]", value: Value) -> "Changes":
-    """Each light gets its own dips and times, so candles are never in step, even from a scene.
+def candle(installation: "Installation", lights: "list[Light]", value: Value) -> "Changes":
+    """Candles are never in step, even from a scene, because no two have cycles of one length.
 
-    They come from a checksum of the light's name, so the same command gives the same candle.
+    A light's place in the board file decides where it starts in each table, and its pace. So the
+    same command always gives the same candle.
     """
-    changes = []
+    names, changes = list(installation.lights), []
     for light in lights:
-        top = resolve(light, value, lit_shade(light))
-        # It starts and ends at its brightest, which is then also the value that it stands for.
-        steps, chance = [], 0
-        for at in range(_FLICKERS + 1):
-            chance = crc32(light.name.encode(), chance)
-            dip = chance % _DEEPEST if at % _FLICKERS else 0
-            shade = Shade(top.level - top.level * dip // 100, top.colour) if dip else top
-            steps.append(Step(shade, _SHORTEST_MS + (chance >> 16 & 255)))
+        top, place = resolve(light, value, lit_shade(light)), names.index(light.name)
+        steps = []
+        for at in range(len(_TIMES)):
+            # It starts and ends at its brightest, which is also the value that it stands for.
+            dip = _DIPS[(at + 4 * place) % len(_DIPS)] if 0 < at <= len(_DIPS) else 0
+            ms = 10 * _TIMES[(at + 3 * place) % len(_TIMES)] + 2 * place
+            steps.append(Step(Shade(top.level - top.level * dip // 100, top.colour), ms))
         changes.append((light, playing(light, "candle", steps, 0)))
     return changes
 

@@ -50,10 +50,10 @@ class Keeper:
         self._layers = {light: light.base() for light in installation.lights.values()}
         self._stored_crc = self._crc() if self.restored else None
         self._changed_at: Ticks | None = None
-        installation.on_apply = self._on_apply
+        installation.keep = self._keep
         installation.chores.append(self._store_when_quiet)
 
-    def _on_apply(self, changes: "Changes") -> None:
+    def _keep(self, changes: "Changes") -> None:
         """Signals on higher layers and a sensor's gain may never rest, so they do not count."""
         for light, _ in changes:
             old, new = self._layers[light], light.base()

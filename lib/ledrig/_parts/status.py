@@ -38,6 +38,8 @@ class Status:
         if installation.groups:
             groups = installation.groups.items()
             reply["groups"] = OrderedDict([(name, list(lights)) for name, lights in groups])
+        if installation.keep:
+            reply["restore"] = True
         if installation.warning:
             reply["warning"] = installation.warning
         gc.collect()

@@ -46,9 +46,9 @@ def borrowed(board: Board, person: Person, report: Report) -> Iterator[None]:
                 board.chip(chip, "wake")
         yield
     # A board with `restore` has stored the test's darkness, and would start with that if it were
-    # unplugged now. No reply says whether a board has the key, so every lit one is waited for.
-    if scene:
-        person.tell(f"The lights are back. Waiting {_STORED_S} s, in case the board stores them.")
+    # unplugged now.
+    if scene and board.info.get("restore"):
+        person.tell(f"The lights are back. Waiting {_STORED_S} s for the board to store them.")
         time.sleep(_STORED_S)
 
 
