@@ -24,10 +24,10 @@ if TYPE_CHECKING:
     Advise: TypeAlias = Callable[[list[str], str, Rig], str]
     Call: TypeAlias = tuple[Callable[..., object], list[str], dict[str, object]]
 
-# Each line is a command's usage. Its first word is also the method that it calls: one of the lights
-# in its first argument if that is their kind, and else one of the rig. Optional arguments are in
-# brackets, ... stands for any number of further words, and [xN] for a count. No name is the start
-# of another. A table of tuples would take twice the heap of this one string.
+# Each line is a command's usage. Optional arguments are in brackets, ... stands for any number of
+# further words, and [xN] for a count. A command calls the method of its own name: that of its
+# LIGHTS if it takes any, and otherwise that of the rig. No name may be the start of another. A
+# table of tuples would take twice the heap of this one string.
 _USAGES = const("""
 set LIGHTS VALUE
 on LIGHTS [TIME]
@@ -60,7 +60,8 @@ exit
 """)
 _ON_SHELL = const(("get", "help", "exit"))  # these are methods of the Dispatcher instead
 # Given at most one argument, these only report, and so change nothing. Each has the key of its
-# result in the reply, or None if the result has its own keys. Any other result is a ramp or a note.
+# result in the reply, or None if the result has its own keys. Of the other commands, `ramp`
+# returns its own keys too, and the rest a note or nothing.
 _QUERIES = {
     "get": "lights",
     "scenes": "scenes",

@@ -10,8 +10,8 @@ if TYPE_CHECKING:
     from .._installation import Installation
     from .._lights import Changes, Light
 
-# A candle's dips in percent of its level, and the tens of ms between them. Both are uneven, so that
-# the eye finds no beat.
+# A candle's dips in percent of its level, and the tens of ms between them. Both are uneven, so
+# that the eye finds no beat.
 _DIPS = const((22, 7, 30, 3, 16, 10, 26, 19, 5))
 _TIMES = const((23, 11, 31, 9, 42, 17, 26, 13, 8, 35, 10))
 _HUES = const("100 110 010 011 001 101")  # whether red, green and blue are lit
