@@ -57,6 +57,8 @@ def test_device_examples(make_lab, page):
             continue  # it never ends, and waits for a button: see shell/test_poll.py
         if page == "battery.md":
             continue  # they never end: see power/test_manual_page.py
+        if "ledrig_shell.serve" in source:
+            continue  # it never ends: see signals/test_manual_page.py
         if "Timer" in source:
             continue  # the fakes have none: see emulated/test_neighbours.py
         assert lights_something(make_lab(boot=False), source)

@@ -8,7 +8,7 @@ pytestmark = needs_micropython
 
 # A change that raises a ceiling says why in its commit. These are KB on this interpreter, whose
 # words have 8 bytes; `make bench` gives the figures of a Pico.
-LIBRARY_ALONE_KB = 85
+LIBRARY_ALONE_KB = 86
 FIRST_PROMPT_KB = 166
 EVERY_COMMAND_KB = 221
 

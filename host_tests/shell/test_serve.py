@@ -149,7 +149,6 @@ def test_done_alone_leaves_a_fade_at_its_last_current(make_lab, light, ms, idle_
     assert currents == near([CURRENTS[light][0]] * len(currents))
 
 
-@pytest.mark.xfail(strict=True, reason="`done` returns while a rise still waits for a fall")
 def test_done_alone_finishes_a_handover_within_a_budget(make_lab):
     for (falls, rises), ms in product(permutations(("keypad", "torch", "lcd"), 2), (5, 50)):
         lab = make_lab(board(budget_ma=65), boot=False)

@@ -94,7 +94,10 @@ def test_clear_gives_the_state_of_the_layer_0_commands_alone(seed):
             )
         if chance < 0.5:
             covered += any("layer" in state for state in layered.rig.get().values())
-            assert layered.call(lights, *call) == plain.call(lights, *call)
+            # The same light may also be named on a higher layer, in the same command.
+            mixed = lights and call[0] in ("set", "fade", "off") and rng.random() < 0.3
+            names = f"{lights},{lights.split(',')[0]}:{rng.randint(1, 7)}" if mixed else lights
+            assert layered.call(names, *call) == plain.call(lights, *call)
             continue
         if chance > 0.8:
             hold = "hold", [rng.randrange(100), rng.choice([0, 500]), rng.choice([0, 300])], {}

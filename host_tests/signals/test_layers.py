@@ -215,6 +215,57 @@ def test_dim_moves_a_holds_value_and_leaves_its_time_and_what_is_beneath(lab):
     assert lab.ma("torch") == torch_at(90)
 
 
+@pytest.mark.parametrize(
+    "commands",
+    [
+        ("hold torch 100 1s", "dim torch:1 0"),
+        ("hold torch 0 1s", "dim torch:1 +10"),
+        ("hold torch 100 1s", "preset torch:1 9"),
+        ("set torch:1 80", "clear torch 1s", "dim torch:1 0"),
+        ("set torch:1 80", "clear torch 1s", "dim torch:1 50"),
+        ("blink torch:1 80 100 x3", "dim torch:1 0"),
+        ("blink torch 50 100 x3", "dim torch:2 80"),
+    ],
+    ids=", ".join,
+)
+def test_a_layer_that_was_to_end_still_ends_after_dim_or_preset(lab, commands):
+    lab.ok(*commands, "set torch 40")
+    if commands[0].startswith("hold"):
+        lab.wait(900)
+        assert lab.get("torch")["effect"] == "hold"
+    lab.wait(1100)
+    assert (lab.ma("torch"), "layer" in lab.get("torch")) == (torch_at(40), False)
+
+
+def test_a_light_may_be_named_bare_and_with_a_layer_at_once(lab):
+    lab.ok("set torch,torch:2 50", "clear torch")
+    assert lab.settled("torch") == torch_at(50)
+
+
+@pytest.mark.parametrize("signal", ["flash a 20 100 x2", "hold a 20 400", "blink a:1 20 100 x2"])
+def test_a_signal_leaves_the_neighbour_on_a_shared_current_step_alone(make_lab, signal):
+    lights = {"a": {"chip": "rgb", "leds": [1]}, "b": {"chip": "rgb", "leds": [2]}}
+    lab = make_lab(board("one_chip", lights=lights))
+    lab.ok("set b 15", "fade a 90 3s")
+    lab.wait(600)
+    history = lab.watch("b")
+    lab.ok(signal)
+    lab.wait(600)
+    assert len({ma[0] for _, ma in history}) == 1
+
+
+@pytest.mark.parametrize("ending", [lambda rig: rig["all"].off(), lambda rig: rig.deinit()])
+@pytest.mark.parametrize("times", [None, 900])
+def test_no_tick_stays_due_for_an_effect_that_was_covered(make_lab, ending, times):
+    lab = make_lab(board(refresh_ms=0), boot=False)
+    rig = lab.device.load("ledrig.rig").Rig.load()
+    rig["status"].blink("red", times=times)
+    rig["status"].flash("blue", 100)
+    ending(rig)
+    lab.wait(20)
+    assert (rig.tick(), rig.due_ms()) == (False, None)
+
+
 def test_a_layer_over_a_ramp_leaves_it_to_end_as_a_fade(lab):
     level = lab.ok("ramp lcd 100 2s")["level"]
     lab.ok("hold lcd 10 3s")

@@ -124,6 +124,26 @@ def test_the_darkness_of_deinit_is_not_stored(make_lab, power_up):
     assert power_up(lab.device.flash).get("torch")["level"] == 60
 
 
+@pytest.mark.parametrize(
+    ("call", "levels"),
+    [
+        (lambda rig: rig["lcd"].gain(40), [50, 0]),
+        (lambda rig: rig["lcd"].hold(9, 100), [50, 0]),
+        (lambda rig: rig["torch"].set(4), [0, 4]),
+    ],
+    ids=["gain", "hold", "set"],
+)
+def test_after_deinit_only_a_change_of_layer_0_is_stored(make_lab, power_up, call, levels):
+    lab = make_lab(board(restore=True), boot=False)
+    rig = lab.device.load("ledrig.rig").Rig.load()
+    for step in (lambda rig: rig["lcd"].set(50), type(rig).deinit, call):
+        step(rig)
+        lab.wait(5100)
+        rig.tick()
+    after = power_up(lab.device.flash)
+    assert [after.get(name)["level"] for name in ("lcd", "torch")] == levels
+
+
 def test_a_power_cut_at_every_write_leaves_the_old_state_or_the_new(power_up):
     lab = power_up(Flash(blocks=16))
     lab.ok("pattern all " + "9 1s 80 2s " * 12, "save a")

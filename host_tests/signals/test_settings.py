@@ -80,11 +80,13 @@ def test_the_room_that_a_gain_frees_goes_to_the_other_lights(make_lab):
     assert lab.settled("torch") + lab.ma("backlight") == near([4, 4, 20, 20, 20])
 
 
-def test_a_refused_gain_is_taken_back_from_every_light(lab):
-    lab.ok("set torch 100", "chip keys set code 5")
-    assert "manual" in lab.refused("gain torch,keypad 50")
-    lab.ok("set torch 100")
-    assert (lab.settled("torch"), "gain" in lab.get("torch")) == (near([20, 20]), False)
+def test_a_sensors_loop_is_not_refused_by_a_manual_or_failed_chip(lab):
+    lab.ok("set all 100", "chip keys set code 15")
+    lab.circuit.unplug("panel")
+    assert "panel" in lab.ok("gain all 50")["note"]
+    assert lab.settled("torch") + lab.ma("keypad") == near([10] * 5)
+    lab.ok("off keypad", "on keypad")
+    assert lab.settled("keypad") == near([10] * 3)
 
 
 @pytest.mark.parametrize("percent", ["0", "0.9", "101", "-5", "4mA", "half"])

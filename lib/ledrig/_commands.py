@@ -212,6 +212,8 @@ class Lights:
     async def done(self) -> None:
         """Tick until no effect runs on these lights."""
         await parts.sleep.run(self._rig, self._lock, self.busy)
+        with self._lock:  # a rise may still be waiting for its budget, and no tick need follow
+            self._installation.budget.settle()
 
     def get(self) -> "Reply":
         """The state of one light."""

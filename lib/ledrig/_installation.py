@@ -36,6 +36,8 @@ if TYPE_CHECKING:
 
         def stacked(self, changes: Changes) -> Changes: ...
 
+        def sweep(self) -> None: ...
+
 
 _EBUSY = const(16)
 _ENODEV = const(19)
@@ -109,7 +111,7 @@ def playing(light: Light, name: str, steps: "list[Step]", times: int) -> "Layer"
 
 def darkened(light: Light) -> "Layer":
     """A dark layer 0, with no other above it."""
-    base = light.base()
+    base = light.layer.base()
     return base.followed_by(Shade(0, base.heading().colour))
 
 
@@ -145,7 +147,8 @@ class Lock:
 
 class Installation:
     layers: "Layers | None" = None  # until a command first needs a layer above 0
-    # If the board file has `restore`: who hears of each change, and what is wrong with its file.
+    # If the board file has `restore`: who is told the old layers after each command, and what
+    # is wrong with its file.
     keep: "Callable[[Changes], None] | None" = None
     warning: "str | None" = None
 
@@ -300,7 +303,9 @@ class Installation:
                 raise refusal(output.problem())
         try:
             if self.keep is not None:
-                self.keep(changes)
+                self.keep(before)
+            if self.layers is not None:
+                self.layers.sweep()
             return _note(outputs, notes, neighbours)
         except MemoryError:  # the command has been carried out, so it must not look refused
             return None
@@ -325,6 +330,8 @@ class Installation:
             output.start(TO_DARKEN)  # that brings its driver back to a known state
             output.stop()
         self.budget.settle()
+        if self.layers is not None:
+            self.layers.sweep()
 
     def _check_chips(self, count: int) -> None:
         outputs = self._in_turn

@@ -87,8 +87,9 @@ class Effect:
 
     def left_ms(self, now: "Ticks") -> int:
         """How long an effect with an end still takes."""
-        start: Ticks = self.start
-        left_ms = self.ms - elapsed_ms(now, start) + (self._cycles_left - 1) * self._cycle_ms
+        if self.start is None:
+            return self.whole_ms
+        left_ms = self.ms - elapsed_ms(now, self.start) + (self._cycles_left - 1) * self._cycle_ms
         for at in range(self.index + 1, len(self.steps)):  # a slice would allocate in a tick
             left_ms += self.steps[at].ms
         return max(0, left_ms - self.steps[-1].ms)
@@ -164,6 +165,13 @@ class Layer:
         rests_lit = shade.level and (effect is None or effect.times)
         return Layer(shade, shade if rests_lit else self.on, effect)
 
+    def base(self) -> "Layer":
+        """Layer 0, beneath this one. While it is covered, its effect may be behind the clock."""
+        layer = self
+        while layer.beneath is not None:
+            layer = layer.beneath
+        return layer
+
     def heading(self) -> Shade:
         """Where the layer comes to rest or, if it never does, its next lit step."""
         effect = self.effect
@@ -230,13 +238,6 @@ class Light:
         self._glider = clock.add_light(
             output.budget, channels, balance, min_na, linear, self._end_glide
         )
-
-    def base(self) -> Layer:
-        """Layer 0. While it is covered, its effect may be behind the clock."""
-        layer = self.layer
-        while layer.beneath is not None:
-            layer = layer.beneath
-        return layer
 
     def busy(self, number: "int | None") -> bool:
         """Whether an effect runs on a layer or its flash. None stands for every layer."""
@@ -307,18 +308,27 @@ class Light:
         self.gain = gain
         self._glider.set_gain(gain)
 
-    def plan(self, layer: "Layer | None") -> None:
+    def plan(self, layer: Layer) -> None:
         """Work out what `show` will need, so that it has nothing to allocate.
 
         A chip whose channels share a setting can keep an effect smooth if it knows the currents
         at the effect's brightest step. That helps only if the hue stays the same throughout.
-        A tick will uncover what is beneath a temporary layer, so that is planned too.
+
+        A temporary layer's goal also covers what it will give way to, or the setting would change
+        for a mere flash, and disturb the chip's other lights.
         """
-        while layer is not None and layer.effect is not None and self.output.shares_setting:
-            shades = [step.shade for step in layer.effect.steps]
-            if len({shade.colour for shade in shades + [layer.effect.source] if shade.level}) < 2:
-                layer.goal_na = self.wanted_na(max(shades))
-            layer = layer.beneath if layer.temporary else None
+        if layer.effect is None or not self.output.shares_setting:
+            return
+        layers, lit = [layer], set()
+        while layer.temporary and layer.beneath is not None:
+            layer = layer.beneath
+            layers.append(layer)
+        for layer in reversed(layers):
+            lit.add(layer.shade)
+            if layer.effect is not None:
+                lit.update([step.shade for step in layer.effect.steps])
+                if len({shade.colour for shade in lit | {layer.effect.source} if shade.level}) < 2:
+                    layer.goal_na = self.wanted_na(max(lit))
 
     def show(self, layer: Layer, now: "Ticks") -> None:
         """Replace what the light was doing. This allocates nothing, and sends nothing yet."""

@@ -47,7 +47,12 @@ def _dimmed(light: "Light", new: int, sign: int, lists: "list[list[Step]]") -> "
     if sign:
         new = min(max(old + sign * new, min(old, _ONE_PERCENT)), ONE)
     if effect is None or not (old and new):
-        return base.followed_by(Shade(new, shade.colour))
+        shade = Shade(new, shade.colour)
+        if effect is None or effect.name != "hold":
+            return base.followed_by(shade)
+        effect = effect.copy()  # a hold keeps its time, even to or from darkness
+        effect.steps, effect.source = [Step(shade, step.ms) for step in effect.steps], shade
+        return base.followed_by(shade, effect)
     steps = [Step(_scaled(step.shade, new, old), step.ms) for step in effect.steps]
     end = steps[-1].shade
     if effect.is_fade():  # a fade to a lit shade must still end at one that can be seen

@@ -83,14 +83,14 @@ class Layers:
     def __init__(self, installation: "Installation") -> None:
         self._clock = installation.clock
         self._lights = list(installation.lights.values())
-        self._swept_at: Ticks = 0  # when the chore was last called
+        self._swept_at: Ticks = 0
         self._wait_ms = NEVER  # from then until the next sweep
-        installation.chores.append(self._sweep)
+        installation.chores.append(self._sweep_when_due)
 
     def views(self, lights: "list[Light]", numbers: "Numbers", adjusts: bool) -> "list[Light]":
-        """A light that has only layer 0, and is named without another, serves as its own view."""
+        """If no layer is named, a light that has only layer 0 serves as its own view."""
         return [
-            View(light, number or 0, adjusts) if number or light.layer.number else light
+            View(light, number or 0, adjusts) if numbers or light.layer.number else light
             for light, number in _named(lights, numbers)
         ]
 
@@ -106,28 +106,29 @@ class Layers:
                 _place(chains[view.light], view, layer)
             else:
                 tops.append((light, layer))
-        for light, chain in chains.items():
-            top = layer = _linked(light, chain)
-            tops.append((light, top))
-            while layer.beneath is not None:
-                layer = layer.beneath
-                if layer.effect is not None:  # the next tick works out when it has to be swept
-                    self._wait_ms = 0
-                    self._clock.set_alarm()
-        return tops
+        return tops + [(light, _linked(light, chain)) for light, chain in chains.items()]
 
-    def _sweep(self, now: "Ticks") -> int:
-        """The chore that ends covered effects on time, so that `busy` need only look."""
-        if self._wait_ms != NEVER:
-            self._wait_ms -= max(0, elapsed_ms(now, self._swept_at))
-            self._swept_at = now
-        if self._wait_ms <= 0:
-            at, self._wait_ms = len(self._lights), NEVER
-            while at:  # a `for` would put this function's frame on the heap
-                at -= 1
-                _catch_up(self._lights[at], now)
-                self._wait_ms = min(self._wait_ms, _quiet_ms(self._lights[at].layer, now))
-        return self._wait_ms
+    def sweep(self) -> None:
+        """Bring the covered layers up to the clock, and work out when that is next needed.
+
+        This follows each command, and each covered effect's end, so that `busy` need only look.
+        """
+        at, before_ms = len(self._lights), self._wait_ms
+        self._swept_at, self._wait_ms = ticks_ms(), NEVER
+        while at:  # a `for` would put this function's frame on the heap
+            at -= 1
+            if self._lights[at].layer.number:
+                _catch_up(self._lights[at], self._swept_at)
+                self._wait_ms = min(
+                    self._wait_ms, _quiet_ms(self._lights[at].layer, self._swept_at)
+                )
+        if self._wait_ms != NEVER or before_ms != NEVER:
+            self._clock.set_alarm()
+
+    def _sweep_when_due(self, now: "Ticks") -> int:
+        if self._wait_ms != NEVER and elapsed_ms(now, self._swept_at) >= self._wait_ms:
+            self.sweep()
+        return NEVER if self._wait_ms == NEVER else self._wait_ms - elapsed_ms(now, self._swept_at)
 
 
 def start(installation: "Installation") -> None:
@@ -158,7 +159,7 @@ def reported(light: Light, number: "int | None") -> Light:
     view.seen = view.flash or view.layer
     if number is None:  # but `on` with a bare name acts on layer 0
         view.layer = _copy(view.layer)
-        view.layer.on = light.base().on
+        view.layer.on = light.layer.base().on
     return view
 
 
@@ -227,8 +228,10 @@ def _place(layers: "dict[int, Layer]", view: View, layer: Layer) -> None:
     layer.number = view.number + FLASH * _is_flash(layer)
     if not view.adjusts:
         layers.pop(FLASH + view.number, None)
-    if layer.number and effect is not None and effect.times:
-        layer.temporary |= view.layer.temporary if view.adjusts else not effect.is_fade()
+    if layer.number:
+        counted = effect is not None and effect.times and not effect.is_fade()
+        was_temporary = view.layer.temporary and view.layer.number == view.number
+        layer.temporary |= bool(counted) or (view.adjusts and was_temporary)
     layers[layer.number] = layer
 
 
@@ -262,7 +265,7 @@ def _aim(light: Light, effect: Effect, layer: Layer, beneath: Layer) -> None:
     if not (effect.is_fade() or effect.name == "hold"):
         return
     now: Ticks = ticks_ms()
-    left_ms = effect.whole_ms if effect.start is None else effect.left_ms(now)
+    left_ms = effect.left_ms(now)
     if effect.start is not None and effect.index == len(effect.steps) - 2:  # it is fading already
         effect.source, effect.start, effect.ms = light.position_of(effect, now), now, left_ms
     effect.steps = effect.steps[:-1] + [Step(_shade_in(light, beneath, left_ms), 0)]

@@ -55,7 +55,7 @@ def start_ramp(installation: "Installation", view: "Light", value: "Value", ms: 
     if output.is_manual():
         raise refusal(in_manual(output))
     ramp = _new_ramp(installation, light)
-    base = light.base()
+    base = light.layer.base()
     # A ramp ends a flash on layer 0, as any command does.
     shown = light.layer.beneath if light.layer is view.flash else light.layer
     if view.number or shown is not base:

@@ -45,22 +45,26 @@ class Keeper:
                 path,
                 cause,
             )
-        # Each light's layer 0 as the last command left it. `deinit` and Ctrl-C are no commands,
-        # so the darkness that they cause is never stored.
-        self._layers = {light: light.base() for light in installation.lights.values()}
+        # Each light's layer 0 at the last change by a command. `deinit` and Ctrl-C are no
+        # commands, so they neither cause a write nor darken one that is due.
+        self._layers = {light: light.layer.base() for light in installation.lights.values()}
         self._stored_crc = self._crc() if self.restored else None
         self._changed_at: Ticks | None = None
         installation.keep = self._keep
         installation.chores.append(self._store_when_quiet)
 
-    def _keep(self, changes: "Changes") -> None:
+    def _keep(self, before: "Changes") -> None:
         """Signals on higher layers and a sensor's gain may never rest, so they do not count."""
-        for light, _ in changes:
-            old, new = self._layers[light], light.base()
-            self._layers[light] = new
+        for light, layer in before:
+            old, new = layer.base(), light.layer.base()
             if new.shade != old.shade or new.on != old.on or new.effect is not old.effect:
-                self._changed_at = ticks_ms()
-                self._installation.clock.set_alarm()
+                break
+        else:
+            return
+        for light in self._layers:
+            self._layers[light] = light.layer.base()
+        self._changed_at = ticks_ms()
+        self._installation.clock.set_alarm()
 
     def _store_when_quiet(self, now: "Ticks") -> int:
         if self._changed_at is None:

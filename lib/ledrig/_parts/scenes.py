@@ -51,7 +51,7 @@ class Scenes:
 
 
 def _saved(light: "Light") -> SavedLight:
-    layer = light.base()
+    layer = light.layer.base()
     if layer is not light.layer:
         layer.advance(ticks_ms())
     effect = layer.effect

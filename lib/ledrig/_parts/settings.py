@@ -20,6 +20,8 @@ def set_gain(installation: "Installation", lights: "list[Light]", percent: objec
         raise ValueError("%s is not a gain; give a percentage from 1 to 100" % quote(str(percent)))
     before = [(light, light.gain) for light in lights if light.gain != gain]
     changes = [(light, light.layer.resumable()) for light, _ in before]
+    # A dark light need not be shown again. That includes those of a chip under manual control.
+    changes = [(light, layer) for light, layer in changes if not layer.is_dark()]
     try:
         for light, _ in before:
             light.set_gain(gain)

@@ -11,6 +11,7 @@ from .heap import driver_heap, firmware_heap, library_heap, peer_heap
 from .lab import Lab
 from .scenes import scene_commands
 from .shell import breathing, repeated_lines, shell
+from .signals import covered_ticks, restore_writes, signal_heap
 from .starts import slow_starts
 from .ticks import frame_ticks, peer_steps, rig_ticks, rising_ticks
 from .wires import frames, tinywire
@@ -29,6 +30,7 @@ PARTS = {
     "scaling": Part(tuple(partial(rig_ticks, lights=count) for count in (24, MOST_LIGHTS))),
     "shell": Part((shell,), (repeated_lines, breathing)),
     "battery": Part(once=(dark_board, beacon, waking)),
+    "signals": Part(once=(signal_heap, covered_ticks, restore_writes)),
     "starts": Part((slow_starts,)),
     "scenes": Part(
         once=tuple(partial(scene_commands, lights=count) for count in (PICO_LIGHTS, MOST_LIGHTS))

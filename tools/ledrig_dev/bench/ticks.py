@@ -51,14 +51,14 @@ class _Run:
 def rig_ticks(lab: Lab, budget: Budget, lights: int = PICO_LIGHTS) -> Iterator[Figure]:
     board = board_file(budget, lights)
     busy_ms = _FADE_MS if lights == PICO_LIGHTS else _LARGE_BUSY_MS
-    pico = _lit_rig(lab, board)
+    pico = lit_rig(lab, board)
     garbage = 0
     for work, fades in (
         ("lit, none changing", {}),
         ("lit, one FAN5776 light fading", _ONE),
         ("fading", _crossfade(board)),
     ):
-        run = _fade(pico, fades, busy_ms)
+        run = fade_ticks(pico, fades, busy_ms)
         garbage = max(garbage, run.garbage)
         what = f"Tick, {lights} lights {work}: median; mean; worst"
         yield Figure(what, run.timing, Currents(board, run.samples))
@@ -74,17 +74,17 @@ def rising_ticks(lab: Lab) -> Iterator[Figure]:
     board = board_file(Budget.NONE)
     board["chips"]["rgb"]["rset"] = "48k"
     fades: Fades = {",".join(board["lights"]): (5, 90)}
-    run = _fade(_lit_rig(lab, board), fades, _RISE_MS, _RISE_MS)
+    run = fade_ticks(lit_rig(lab, board), fades, _RISE_MS, _RISE_MS)
     what = f"Tick, 7 lights rising from 5 to 90 in {_RISE_MS} ms, `rset` 48k: median; mean; worst"
     yield Figure(what, run.timing)
 
 
 def frame_ticks(lab: Lab) -> Iterator[Figure]:
     """Measure the cost of an I²C frame: the median tick with one, minus the median idle tick."""
-    pico = _lit_rig(lab, board_file(Budget.NONE) | {"refresh_ms": 0})
-    idle_us = statistics.median(_fade(pico, {}, _FRAME_FADE_MS, _FRAME_FADE_MS).times_us)
+    pico = lit_rig(lab, board_file(Budget.NONE) | {"refresh_ms": 0})
+    idle_us = statistics.median(fade_ticks(pico, {}, _FRAME_FADE_MS, _FRAME_FADE_MS).times_us)
     for chip, fades in _FRAME_FADES.items():
-        run = _fade(pico, fades, _FRAME_FADE_MS, _FRAME_FADE_MS)
+        run = fade_ticks(pico, fades, _FRAME_FADE_MS, _FRAME_FADE_MS)
         ticks = len(run.times_us)
         if not 0.8 * ticks <= run.frames <= ticks:
             raise BenchError(f"{ticks} ticks sent the {chip} {run.frames} frames, not one each")
@@ -113,14 +113,14 @@ def _crossfade(board: BoardFile) -> Fades:
     }
 
 
-def _lit_rig(lab: Lab, board: BoardFile) -> Pico:
+def lit_rig(lab: Lab, board: BoardFile) -> Pico:
     pico = lab.repl(board, script("stopwatch"))
     pico.execute("from ledrig.rig import Rig; from stopwatch import timed; rig = Rig.load()")
     pico.execute(f"rig['all'].set({_LIT})")
     return pico
 
 
-def _fade(pico: Pico, fades: Fades, busy_ms: int, fade_ms: int = _FADE_MS) -> _Run:
+def fade_ticks(pico: Pico, fades: Fades, busy_ms: int, fade_ms: int = _FADE_MS) -> _Run:
     for names, (first, _) in fades.items():
         pico.execute(f"rig[{names!r}].set({first!r})")
     pico.run(20)  # the models need a few periods to read a PWM
@@ -131,7 +131,7 @@ def _fade(pico: Pico, fades: Fades, busy_ms: int, fade_ms: int = _FADE_MS) -> _R
     lines = ["import time; began = time.ticks_ms()", *starts]
     run = _timed(pico, "\n".join([*lines, f"timed(rig.tick, {span}, {busy_ms})"]))
     check_lit(run.samples)
-    check_moved(run.samples, [name for names in fades for name in names.split(",")])
+    check_moved(run.samples, [name.split(":")[0] for names in fades for name in names.split(",")])
     return run
 
 

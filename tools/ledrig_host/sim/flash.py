@@ -7,14 +7,6 @@ from typing import Any
 from littlefs import LittleFS, LittleFSError, UserContext
 
 _BLOCK = 4096
-# These decide how littlefs spreads the wear, and which files it keeps inside their folder's block.
-_RP2_SETTINGS = {
-    "read_size": 32,
-    "prog_size": 256,
-    "cache_size": 1024,
-    "lookahead_size": 32,
-    "block_cycles": 100,
-}
 
 
 class _Chip(UserContext):
@@ -74,8 +66,17 @@ class Flash:
         self.watchers: list[Callable[[bytes], None]] = []
         self._chip = _Chip(image or b"\xff" * (blocks * _BLOCK), self.watchers)
         blocks = len(self._chip.buffer) // _BLOCK
+        # These are an rp2's settings, which decide how littlefs spreads the wear.
         self.files = LittleFS(
-            self._chip, mount=False, block_size=_BLOCK, block_count=blocks, **_RP2_SETTINGS
+            self._chip,
+            mount=False,
+            block_size=_BLOCK,
+            block_count=blocks,
+            read_size=32,
+            prog_size=256,
+            cache_size=1024,
+            lookahead_size=32,
+            block_cycles=100,
         )
         if not image:
             self.files.format()
