@@ -12,6 +12,11 @@ from .lab import Files, Lab, deployed, script
 from .lines import EFFECTS, EVERYDAY, SELDOM
 
 _PROBE_GPIO = 22
+_SERVING_MAIN = b"""
+import asyncio, ledrig_shell
+from ledrig.rig import Rig
+asyncio.run(ledrig_shell.serve(Rig.load()))
+"""
 
 
 class _Probe:
@@ -66,6 +71,13 @@ def library_heap(lab: Lab) -> Iterator[Figure]:
     check_lit(samples)
     check_moved(samples, ["led"])
     yield Figure("Heap, the library alone with one GPIO LED breathing", probe.held())
+
+
+def serve_heap(lab: Lab) -> Iterator[Figure]:
+    board = board_file(Budget.NONE)
+    probe = _Probe(lab, board, deployed(board) | {"main.py": _SERVING_MAIN})
+    await_greeting(probe.pico)
+    yield Figure("Heap at the first prompt of `serve`, with asyncio", probe.held())
 
 
 def peer_heap(lab: Lab, name: str) -> Iterator[Figure]:

@@ -7,7 +7,7 @@ from functools import partial
 from .battery import beacon, dark_board, waking
 from .boards import MOST_LIGHTS, PICO_LIGHTS, Budget
 from .figures import Figure
-from .heap import driver_heap, firmware_heap, library_heap, peer_heap
+from .heap import driver_heap, firmware_heap, library_heap, peer_heap, serve_heap
 from .lab import Lab
 from .scenes import scene_commands
 from .shell import breathing, repeated_lines, shell
@@ -30,7 +30,7 @@ PARTS = {
     "scaling": Part(tuple(partial(rig_ticks, lights=count) for count in (24, MOST_LIGHTS))),
     "shell": Part((shell,), (repeated_lines, breathing)),
     "battery": Part(once=(dark_board, beacon, waking)),
-    "signals": Part(once=(signal_heap, covered_ticks, restore_writes)),
+    "signals": Part(once=(signal_heap, serve_heap, covered_ticks, restore_writes)),
     "starts": Part((slow_starts,)),
     "scenes": Part(
         once=tuple(partial(scene_commands, lights=count) for count in (PICO_LIGHTS, MOST_LIGHTS))
