@@ -203,6 +203,10 @@ class Layer:
         return self.effect is not None or not self.temporary
 
 
+# A layer at rest is never altered, so all lights without colours can start with the same one.
+_DARK = Layer(Shade(0, ()), Shade(ONE, ()))
+
+
 class Light:
     """An RGB light has a `balance`, and a channel for each of red, green and blue.
 
@@ -234,7 +238,7 @@ class Light:
         self.leds = leds
         self.balance = balance
         white = (ONE,) * len(balance)
-        self.layer = Layer(Shade(0, white), Shade(ONE, white))
+        self.layer = Layer(Shade(0, white), Shade(ONE, white)) if balance else _DARK
         self._glider = clock.add_light(
             output.budget, channels, balance, min_na, linear, self._end_glide
         )

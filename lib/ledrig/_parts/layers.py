@@ -48,7 +48,7 @@ class View(Light):
 
     While the layer of that number is not in use, `layer` is the next one beneath, so that the
     layer's first command sets out from there. A command that `adjusts` changes what it finds in
-    the layer, and does not end the layer's flash.
+    the layer, and does not end the layer's flash. `present` describes the layer `shown`.
     """
 
     def __init__(self, light: Light, number: int, adjusts: bool = False) -> None:
@@ -60,15 +60,15 @@ class View(Light):
             if layer.number == FLASH + number:
                 self.flash = layer
             layer = layer.beneath
-        self.layer = self.seen = layer
+        self.layer = self.shown = layer
 
     def __getattr__(self, name: str) -> object:
         return getattr(self.light, name)
 
     def present(self) -> "Shade":
-        if self.seen is self.light.layer:
+        if self.shown is self.light.layer:
             return self.light.present()
-        return _shade_in(self.light, self.seen, 0)
+        return _shade_in(self.light, self.shown, 0)
 
     def origin(self) -> "Shade":
         layer = self.flash or self.layer
@@ -85,7 +85,7 @@ class Layers:
         self._lights = list(installation.lights.values())
         self._swept_at: Ticks = 0
         self._wait_ms = NEVER  # from then until the next sweep
-        installation.chores.append(self._sweep_when_due)
+        installation.chores.append(self._check)
 
     def views(self, lights: "list[Light]", numbers: "Numbers", adjusts: bool) -> "list[Light]":
         """If no layer is named, a light that has only layer 0 serves as its own view."""
@@ -125,7 +125,8 @@ class Layers:
         if self._wait_ms != NEVER or before_ms != NEVER:
             self._clock.set_alarm()
 
-    def _sweep_when_due(self, now: "Ticks") -> int:
+    def _check(self, now: "Ticks") -> int:
+        """The chore, which sweeps when that is due."""
         if self._wait_ms != NEVER and elapsed_ms(now, self._swept_at) >= self._wait_ms:
             self.sweep()
         return NEVER if self._wait_ms == NEVER else self._wait_ms - elapsed_ms(now, self._swept_at)
@@ -156,7 +157,7 @@ def reported(light: Light, number: "int | None") -> Light:
     view = View(light, FLASH - 1 if number is None else number)
     if number is None:
         view.flash = light.layer if _is_flash(light.layer) else None
-    view.seen = view.flash or view.layer
+    view.shown = view.flash or view.layer
     if number is None:  # but `on` with a bare name acts on layer 0
         view.layer = _copy(view.layer)
         view.layer.on = light.layer.base().on
