@@ -1,8 +1,14 @@
 import pytest
 
 from lab import Lab, board, validate
+from ledrig_dev.emulated import fast_build, pico_image
 from ledrig_host.sim.device import Device
 from stack import guard_stack
+
+# The PC's tools wait by the wall clock, and the emulator's wheel can take a minute over a Pico's
+# start, which is all that `deploy` allows. This has to precede the first import of the emulator.
+if pico_image.find_image():
+    fast_build.prefer_fast_build()
 
 
 class Circuits(list):

@@ -5,7 +5,7 @@ import os
 import sys
 from pathlib import Path
 
-from ..emulated.pico import NO_IMAGE, find_image
+from ..emulated.pico_image import NO_IMAGE, find_image
 from .lab import Lab
 from .parts import PARTS
 from .runner import run

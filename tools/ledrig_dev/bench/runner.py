@@ -8,8 +8,8 @@ from concurrent.futures import Future, ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
 
+from ..emulated.fast_build import prefer_fast_build
 from .boards import Budget
-from .emulator import prefer_fast_build
 from .evidence import BenchError, check_bites
 from .figures import Figure, table
 from .lab import Lab

@@ -17,29 +17,13 @@ from ledrig_host._build.image.filesystem import RP2_PROG_SIZE, mount, pack
 from ledrig_host.sim.circuit import Board, Circuit
 from ledrig_host.sim.clock import MS
 
-from .base import CACHE, Emulated, Machine, find_file, read_tree
+from .base import Emulated, Machine, read_tree
+from .pico_image import NO_IMAGE, find_image
 from .rp2_i2c import PinLevelBus, attach_controller
 
 _FLASH = 0x10000000
 _FUNCTION_SIO = 5  # of a pin that is a plain input or output
 _FILES_AT, _FILES_SIZE = 0xA0000, 0x160000
-_FAMILY = (0xE48BFF56).to_bytes(4, "little")
-NO_IMAGE = (
-    "No Pico image: download a .uf2 from https://micropython.org/download/RPI_PICO/ "
-    f"into {CACHE}, or name it in PICO_UF2."
-)
-
-
-def find_image() -> Path | None:
-    return find_file("PICO_UF2", "RPI_PICO-*.uf2") or max(_others(), default=None)
-
-
-def _others() -> Iterator[Path]:
-    """Images under any other name, if their first block says that they are an RP2040's."""
-    for path in CACHE.glob("*.uf2"):
-        with path.open("rb") as file:
-            if file.read(32)[28:] == _FAMILY:
-                yield path
 
 
 def machines() -> list[Machine]:

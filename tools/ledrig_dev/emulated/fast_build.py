@@ -1,4 +1,4 @@
-"""Recompiles the emulator for the running Python version, which makes it several times faster.
+"""Recompiles the Pico's emulator for the running Python, which makes it several times faster.
 
 The emulator's wheel is built to work with every Python version, which costs lookups by name at
 each emulated instruction. The wheel also contains its C sources, so the recompiled emulator runs
@@ -12,17 +12,15 @@ import sys
 import sysconfig
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
-from importlib.metadata import version
+from importlib.metadata import distribution, version
 from pathlib import Path
-
-import rp2040py
 
 _SUFFIX = sysconfig.get_config_var("EXT_SUFFIX")  # imported in preference to the wheel's suffix
 _OPTIONS = "-O2", "-shared", "-fPIC", "-fwrapv", "-DNDEBUG", "-I", sysconfig.get_path("include")
 
 
 def prefer_fast_build() -> None:
-    """Make processes that are spawned from now on import the recompiled emulator.
+    """Make later imports use the recompiled emulator, also those of spawned processes.
 
     It is compiled on first use, and cached in the Python environment's folder.
     """
@@ -40,7 +38,7 @@ def prefer_fast_build() -> None:
 def _build(folder: Path) -> None:
     with tempfile.TemporaryDirectory(dir=folder.parent) as scratch:
         package = Path(scratch, "build/rp2040py")
-        shutil.copytree(Path(rp2040py.__file__).parent, package)
+        shutil.copytree(str(distribution("rp2040py").locate_file("rp2040py")), package)
         with ThreadPoolExecutor(os.cpu_count()) as pool:
             list(pool.map(_compile, package.glob("native/*.c")))
         package.parent.rename(folder)
