@@ -127,6 +127,24 @@ print(rig.get("lcd")["lcd"]["level"])
         assert_all_lights_at(pico, level)
 
 
+@on_the_pico
+def test_source_files_load_after_a_program_has_filled_half_the_heap_with_garbage(bench):
+    pico = bench.bare(release.by_mip(ROOT) | {"board.json": check_board("pico").data})
+    program = """
+import gc
+gc.collect()
+for _ in range(120):
+    bytearray(1000)
+from ledrig.rig import Rig
+rig = Rig.load()
+rig["all"].fade(100, 0)
+bytearray(32_000)  # the program still has a large block
+"""
+    pico.execute(program, 60_000)
+    pico.run(20)
+    assert pico.circuit.ma("lcd") == near([20] * 3)
+
+
 def test_ctrl_c_lets_mpremote_in_with_the_lights_dark(bench):
     emulated = bench.at_the_shell()
     emulated.write(b"set all 90\rbreathe torch\r")

@@ -8,9 +8,14 @@ while rig.tick():
     pass
 """
 
+import gc
 from collections import OrderedDict
 
 from micropython import const
+
+# If the imports below met the program's garbage, they would be scattered over the whole heap. From
+# source files, that can leave no block large enough for MicroPython's growing table of names.
+gc.collect()
 
 from . import _board
 from ._commands import Lights, reports
