@@ -5,8 +5,8 @@ from ledrig_dev.emulated import fast_build, pico_image
 from ledrig_host.sim.device import Device
 from stack import guard_stack
 
-# The PC's tools wait by the wall clock, and the emulator's wheel can take a minute over a Pico's
-# start, which is all that `deploy` allows. This has to precede the first import of the emulator.
+# `deploy` gives a board one minute of real time to start, and a Pico can need all of that on the
+# emulator as pip installs it. The faster build must be chosen before the emulator is imported.
 if pico_image.find_image():
     fast_build.prefer_fast_build()
 

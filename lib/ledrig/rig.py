@@ -13,8 +13,8 @@ from collections import OrderedDict
 
 from micropython import const
 
-# If the imports below met the program's garbage, they would be scattered over the whole heap. From
-# source files, that can leave no block large enough for MicroPython's growing table of names.
+# Modules that load among a program's garbage end up scattered over the whole heap. If they are
+# compiled from source, that can leave no block large enough for MicroPython's table of names.
 gc.collect()
 
 from . import _board
