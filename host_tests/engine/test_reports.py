@@ -270,3 +270,18 @@ def test_max_ma_and_a_chips_coarse_currents_are_not_a_budget(make_lab):
     lab = make_lab(board(budget_ma=100))
     lab.ok("set power 100", "set keypad 0.1mA", "set status orange@1")
     assert limited(lab) == set()
+
+
+@pytest.mark.parametrize(
+    ("commands", "beneath"),
+    [
+        (("breathe lcd", "flash lcd"), "breathe"),
+        (("fade lcd 50 1h", "flash lcd", "flash lcd"), "fade"),
+        (("candle lcd", "flash lcd:3"), "candle"),
+        (("set lcd 50", "flash lcd"), None),
+        (("breathe lcd",), None),
+    ],
+)
+def test_a_flash_names_the_effect_that_it_has_interrupted(lab, commands, beneath):
+    lab.ok(*commands)
+    assert lab.get("lcd").get("beneath") == beneath

@@ -241,3 +241,29 @@ def test_a_reset_that_the_chip_half_misses_stays_within_budget(guarded):
     lab.bus.nack(1)
     lab.ok("chip rgb reset")
     assert (excesses, lab.all_ma()) == ([], before)
+
+
+@pytest.mark.parametrize("after", ["get", "off lcd"])
+def test_get_gives_what_is_reserved_for_a_lit_chip_that_has_failed(make_lab, after):
+    lab = make_lab(board(budget_ma=70))
+    lab.ok("set lcd 100")
+    lab.circuit.unplug("panel")
+    lab.ok("info", after, "set torch 100")
+    lcd, torch = lab.get("lcd"), lab.get("torch")
+    assert (lcd["ma"], lcd["reserved_ma"]) == ([0] * 3, [20] * 3)
+    assert sum(torch["ma"]) == pytest.approx(70 - 3 * 20, abs=0.1)
+    assert "reserved_ma" not in torch and "reserved_ma" not in lab.get("power")
+    lab.circuit.plug("panel", "main")
+    lab.ok("chip panel reset")
+    assert "reserved_ma" not in lab.get("lcd")
+
+
+def test_a_failed_chip_keeps_the_share_that_it_is_given_and_one_that_sleeps_keeps_none(make_lab):
+    lab = make_lab(board(budget_ma=100))
+    lab.circuit.unplug("panel")
+    lab.ok("info", "chip rgb sleep", "set all 100")
+    lab.wait(50)
+    states = lab.ok("get")["lights"]
+    assert "reserved_ma" in states["lcd"] and "reserved_ma" not in states["status"]
+    kept = sum(sum(state.get("reserved_ma", state["ma"])) for state in states.values())
+    assert 95 < kept <= 100.1

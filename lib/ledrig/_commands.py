@@ -339,6 +339,8 @@ def _report(light: "Light", number: "int | None") -> "Reply":
             state["ms"] = effect.whole_ms
             state["left_ms"] = effect.left_ms(ticks_ms())
         state["target"] = _in_units(light.layer.target())
+        if light.flash and light.layer.effect:
+            state["beneath"] = light.layer.effect.name
     if effect is not None or not shade.level:
         state["on"] = _in_units(light.layer.on)
     if light.layer.number:
@@ -353,6 +355,12 @@ def _report(light: "Light", number: "int | None") -> "Reply":
                 break
     elif output.state not in (STOPPED, IDLE):
         state["error"] = output.problem()
+        # The chip may still be lit, and gets what its lights were given as soon as it answers.
+        kept = {}
+        for channel in light.channels:
+            kept[channel] = max(channel.reserved_na(), channel.given_na())
+        if any(kept.values()):
+            state["reserved_ma"] = _in_ma(light.currents_na(kept))
     if output.is_manual():
         state["note"] = in_manual(output)
     return state

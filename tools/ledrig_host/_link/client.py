@@ -23,12 +23,21 @@ _ON_SCENES = ("scenes", "save", "recall", "forget")
 _SCENES_S = 60  # release 0.2.0 takes 14 s to recall long patterns on a Pico's 64 lights
 
 
-class LightState(TypedDict):
+class ValueState(TypedDict):
     level: float
     colour: NotRequired[str]
+
+
+class LightState(ValueState):
     ma: list[float]
     effect: str | None
+    target: NotRequired[ValueState]
+    beneath: NotRequired[str]
+    on: NotRequired[ValueState]
     ms: NotRequired[int]
+    left_ms: NotRequired[int]
+    wanted_ma: NotRequired[list[float]]
+    reserved_ma: NotRequired[list[float]]
     layer: NotRequired[int]
     gain: NotRequired[float]
     error: NotRequired[str]
