@@ -9,8 +9,7 @@ import pytest
 
 from ledrig_host import CommandError, LinkError
 from ledrig_host._build.board import check_board
-from ledrig_host._link import follower as follower_module
-from ledrig_host._link import replug
+from ledrig_host._link import pace, replug
 from ledrig_host._link.facts import LightFacts
 from ledrig_host._link.follower import Follower
 from ledrig_host._views.simulated import SimulatedBoard
@@ -144,7 +143,7 @@ def test_a_slow_listing_of_scenes_is_not_repeated_at_once(monkeypatch):
             time.sleep(0.5 if command == "scenes" else 0)
             return super().send(command)
 
-    monkeypatch.setattr(follower_module, "_HEALTH_S", 0.01)
+    monkeypatch.setattr(pace, "_SCENES_S", 0.01)
     cable = Slow()
     with Follower(cable.connect, lambda _: None, 0.02):
         until(lambda: cable.sent.count("get") > 10)

@@ -166,7 +166,7 @@ def test_boards_with_one_id_are_numbered_in_the_order_of_their_ports(home, make_
     for light, brightness in zip(lights, (51, 102, 153), strict=True):
         light.on(brightness=brightness)
         light.becomes(brightness=brightness)
-    assert [twin.orders() for twin in twins] == [[f"set lcd {n}.000"] for n in (20, 40, 60)]
+    assert [twin.orders() for twin in twins] == [[f"set lcd {n}"] for n in (20, 40, 60)]
     assert len({config["unique_id"] for config in home.configs()}) == 3 * (7 + 4)
 
 

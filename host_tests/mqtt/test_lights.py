@@ -1,12 +1,12 @@
 """What commands do to the LEDs, and what is published of it."""
 
 import json
-import time
 
 import pytest
 
 from lab import LIGHTS, cie
-from ledrig_host._mqtt.light import Light
+from ledrig_host._link.light import light_from
+from ledrig_host._mqtt.states import light_state
 from mqtt.home import rgb
 from mqtt.waiting import until
 
@@ -28,7 +28,10 @@ def test_a_board_is_one_device_with_its_lights_scenes_and_chips(home, pico, star
         ],
         "availability_mode": "all",
         "brightness": True,
-        "supported_color_modes": ["rgb"],
+        "supported_color_modes": ["rgb", "color_temp"],
+        "color_temp_kelvin": True,
+        "min_kelvin": 1000,
+        "max_kelvin": 12000,
         "transition": True,
         "flash": True,
         "effect": True,
@@ -97,7 +100,7 @@ def test_a_transition_is_published_once_as_its_end(home, pico, bridge):
     lcd.on(transition=0.3)
     until(lambda: pico.get("lcd")["level"] == 100)
     assert [state.get("brightness") for state in lcd.states()] == [None, 255, None, 255]
-    assert pico.orders()[1:] == ["off lcd 300ms", "fade lcd 100.000 300ms"]
+    assert pico.orders()[1:] == ["off lcd 300ms", "on lcd 300ms"]
 
 
 def test_an_effect_outlasts_brightness_and_colour_and_ends_lit(home, pico, bridge):
@@ -106,7 +109,7 @@ def test_an_effect_outlasts_brightness_and_colour_and_ends_lit(home, pico, bridg
     status.becomes(state="ON", effect="blink", brightness=255)
     status.on(brightness=102)
     status.becomes(effect="blink", brightness=102)
-    assert pico.orders()[-1] == "dim status 40.000"
+    assert pico.orders()[-1] == "dim status 40"
     status.on(color=rgb(0, 0, 255))
     status.becomes(effect="blink", brightness=102, color=rgb(0, 0, 255))
     status.on()
@@ -148,10 +151,11 @@ def test_candle_and_colorloop_are_the_boards_own_effects(home, pico, bridge):
     status.on(brightness=51)
     status.becomes(effect="colorloop", brightness=51)
     assert pico.orders() == [
-        "candle status #ff8000@40.000",
-        "candle status #0000ff@40.000",
-        "rainbow status 40.000 12s",
-        "dim status 20.000",
+        "candle status #ff8000@40",
+        "candle status #0000ff@40",
+        "rainbow status 40 12000ms",
+        "preset status #0000ff@40",
+        "dim status 20",
     ]
     assert len(status.states()) == 1 + 4
 
@@ -189,9 +193,8 @@ def test_a_covered_light_is_published_as_its_layer_0(home, pico, start, cover):
 
 @pytest.mark.parametrize("effect", ["hold", "sparkle"])
 def test_an_effect_that_is_not_on_offer_counts_as_a_pattern(effect):
-    light = Light("lcd", frozenset({"dim", effect}))
-    light.observe({"level": 40, "ma": [2], "effect": effect})
-    assert light.look.effect == "pattern"
+    light = light_from({"level": 40, "ma": [2], "effect": effect})
+    assert json.loads(light_state([light]))["effect"] == "pattern"
 
 
 def test_a_flash_leaves_the_light_and_its_state_as_they_were(home, pico, bridge):
@@ -210,15 +213,14 @@ def test_a_flash_leaves_the_light_and_its_state_as_they_were(home, pico, bridge)
 
 def test_what_the_board_does_by_itself_is_published_without_a_flood(home, pico, bridge):
     lcd, torch, keypad = home.light("lcd"), home.light("torch"), home.light("keypad")
-    began = time.monotonic()
     pico.send("blink torch 60 400")
     pico.send("fade lcd 100 2500")
     pico.send("set keypad 0.01")
     keypad.becomes(state="ON", brightness=1)
     lcd.becomes(brightness=255)
     torch.becomes(state="ON", effect="blink", brightness=153)
-    assert len(lcd.states()) <= 4 + time.monotonic() - began
-    assert len(torch.states()) <= 3
+    until(lambda: pico.get("lcd")["effect"] is None)
+    assert (len(lcd.states()), len(torch.states())) == (2, 2)
     pico.send("chip keys set code 3")
     until(lambda: "brightness" not in keypad.states()[-1])
     assert keypad.states()[-1]["state"] == "ON"
@@ -291,7 +293,8 @@ BAD = [
     ),
     {"state": "ON", "brightness": 1.5},
     {"state": "ON", "brightnes": 5},
-    {"state": "ON", "color_temp": 300},
+    *({"state": "ON", "color_temp": k} for k in (300, 12_001, "2700", None, True, float("nan"))),
+    {"state": "ON", "color_temp": 2700, "color": rgb(1, 2, 3)},
     {"state": "ON", "color_mode": "xy"},
     *({"state": "ON", "effect": e} for e in ("exit", "blink all", "save", "", 1, None, [], {})),
     *(
@@ -311,6 +314,7 @@ def test_a_bad_payload_is_logged_and_changes_nothing(home, pico, start):
     others = [
         ("light/lcd", {"state": "ON", "color": rgb(255, 0, 0)}),
         ("light/lcd", {"state": "ON", "effect": "colorloop"}),
+        ("light/lcd", {"state": "ON", "color_temp": 2700}),
         ("light/all", {"state": "ON"}),
         ("light/lcd,torch", {"state": "ON"}),
         ("light/", {"state": "ON"}),
@@ -322,7 +326,7 @@ def test_a_bad_payload_is_logged_and_changes_nothing(home, pico, start):
     home.publish(f"{base}/claim", "0")
     lcd.on(brightness=255)
     lcd.becomes(brightness=255)
-    assert pico.orders() == ["set lcd 100.000"]
+    assert pico.orders() == ["set lcd 100"]
     assert len(status.states()) == 1
     warnings = [line for line in bridge.log().splitlines() if line.startswith("warning: ignored")]
     assert len(warnings) == len(BAD) + len(others)

@@ -36,9 +36,9 @@ def test_it_works_with_less(home, old_port, start):
     torch.becomes(effect="pattern")
     torch.on(brightness=204)
     torch.becomes(effect="off", brightness=204)
-    assert status.config["effect_list"] == ["off", "blink", "breathe", "colorloop"]
+    assert status.config["effect_list"] == ["off", "blink", "breathe", "candle", "colorloop"]
     status.on(effect="candle")
-    bridge.says("effect is one of off, blink, breathe, colorloop")
+    status.becomes(effect="candle", brightness=255)
     status.on(effect="colorloop", brightness=51)
     status.becomes(effect="colorloop", brightness=51)
     status.off()

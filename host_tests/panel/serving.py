@@ -7,11 +7,12 @@ import threading
 import time
 from contextlib import contextmanager, suppress
 
+from lab import board
 from ledrig_host import LinkError
 from ledrig_host._build.board import check_board
 from ledrig_host._panel.server import listen, serve
 from ledrig_host._views.simulated import SimulatedBoard
-from tool import LEDRIG, ROOT
+from tool import LEDRIG
 
 PATIENCE_S = 30
 _QUESTIONS = {"get", "info", "help", "scenes", "chip"}
@@ -24,18 +25,22 @@ def until(condition):
         time.sleep(0.01)
 
 
-def write_board(folder):
-    additions = {"budget_ma": 150, "groups": {"front": ["status", "lcd"]}}
+def write_board(folder, document=None):
+    document = document or board(budget_ma=150, groups={"front": ["status", "lcd"]})
     path = folder / "desk.json"
-    path.write_text(json.dumps(json.loads((ROOT / "boards/pico.json").read_text()) | additions))
+    path.write_text(json.dumps(document))
     return path
 
 
 class Cable:
-    """`orders` are the panel's commands but for questions. They wait while `open` is clear."""
+    """`orders` are the panel's commands but for questions. They wait while `open` is clear.
+
+    `behind_its_back` takes commands, and functions that are given the simulated device.
+    """
 
     def __init__(self, path):
         self.orders, self.lights, self.behind_its_back = [], {}, []
+        self.requests = []
         self.plugged = True
         self.open = threading.Event()
         self.open.set()
@@ -48,14 +53,16 @@ class Cable:
         return self
 
     def send(self, command):
+        self.requests.append(command)
         if command.split()[0] not in _QUESTIONS:
             self.orders.append(command)
             self.open.wait(PATIENCE_S)
         self._check_plug()
-        while self.behind_its_back and command == "get":
-            self._board.send(self.behind_its_back.pop(0))
+        while self.behind_its_back and command.startswith("get"):
+            deed = self.behind_its_back.pop(0)
+            deed(self._board._session.device) if callable(deed) else self._board.send(deed)
         reply = self._board.send(command)
-        self.lights = reply.get("lights", self.lights)
+        self.lights = self.lights | reply.get("lights", {})
         return json.loads(self.reword(json.dumps(reply)))
 
     def close(self):

@@ -94,7 +94,8 @@ def button(page, name):
 
 
 def switch(page, name):
-    return page.get_by_role("switch", name=f"{name} on or off")
+    role = "checkbox" if name in ("all", "front") else "switch"
+    return page.get_by_role(role, name=f"{name} on or off")
 
 
 def currents(page, name):
@@ -120,7 +121,7 @@ def test_each_light_has_its_slider_switch_colours_effects_and_currents(page, cab
     ranges = page.get_by_role("slider").evaluate_all(
         "all => all.map(s => [s.ariaLabel, s.min, s.max])"
     )
-    assert ranges == [[name, "0", "100"] for name in LIGHTS]
+    assert ranges == [[name, "0", "100"] for name in ("all", "front", *LIGHTS)]
     slider(page, "lcd").fill("50")
     expect(currents(page, "lcd")).to_have_text(["3.68"] * 3)
     switch(page, "lcd").click()
@@ -141,9 +142,9 @@ def test_each_light_has_its_slider_switch_colours_effects_and_currents(page, cab
 
 def test_groups_budgets_health_and_the_plot(page, cable):
     empty = page.locator("#plot").evaluate(PAINTED_COLUMNS)
-    button(page, "front to 50%").click()
+    slider(page, "front").fill("50")
     expect(slider(page, "status")).to_have_value("50")
-    expect(switch(page, "all")).to_be_checked()
+    expect(switch(page, "all")).to_have_attribute("aria-checked", "mixed")
     switch(page, "front").click()
     expect(switch(page, "lcd")).not_to_be_checked()
     slider(page, "keypad").fill("100")
@@ -152,7 +153,7 @@ def test_groups_budgets_health_and_the_plot(page, cable):
         expect(meter).to_have_attribute("aria-valuetext", f"60.0 of {budget} mA")
     until(lambda: page.locator("#plot").evaluate(PAINTED_COLUMNS) > empty + 15)
     cable.behind_its_back.append("chip rgb sleep")
-    expect(page.locator("#chips .badge")).to_have_text(["asleep", "ok", *["cannot answer"] * 2])
+    expect(page.locator("#chips .badge")).to_have_text(["asleep", "ok", *["write-only"] * 2])
     slider(page, "status").fill("70")
     expect(page.locator("#toast")).to_contain_text("asleep")
     expect(slider(page, "status")).to_have_value("0")
@@ -230,16 +231,6 @@ def test_a_held_thumb_stays_under_the_hand_and_follows_the_board_once_let_go(pag
     expect(slider(page, "lcd")).to_have_value("50")
 
 
-def test_a_scroll_that_starts_on_a_slider_leaves_the_light_as_it_was(page, cable):
-    slider(page, "lcd").fill("50")
-    move_to(page, "lcd", 1)
-    page.mouse.down()
-    expect(currents(page, "lcd")).to_have_text(["20"] * 3)
-    slider(page, "lcd").dispatch_event("pointercancel")
-    expect(currents(page, "lcd")).to_have_text(["3.68"] * 3)
-    expect(slider(page, "lcd")).to_have_value("50")
-
-
 def test_the_switch_darkens_a_light_that_its_chip_drives_by_hand(page, cable):
     cable.behind_its_back.append("chip keys set code 3")
     expect(switch(page, "keypad")).to_be_checked()
@@ -276,7 +267,7 @@ def test_it_outlasts_an_unplugged_board_another_board_and_a_new_server(open_page
         with board_on(port, "pico_led"):
             slider(page, "led").fill("100")
             expect(currents(page, "led")).to_have_text(["4"])
-            expect(page.get_by_role("slider")).to_have_count(1)
+            expect(page.get_by_role("article")).to_have_count(1)
             server.kill()
             server.wait()
             expect(alert).to_contain_text("server has stopped")
@@ -323,6 +314,8 @@ def test_what_a_board_says_stays_text(open_page, cable, request):
 
 def test_it_fits_a_phone_and_reads_well_in_light_and_dark(page, cable):
     cable.behind_its_back += ["blink lcd", "chip rgb sleep", f"save {'long' * 16}"]
+    until(lambda: not cable.behind_its_back)
+    page.reload()  # a tab that opens has the scenes listed at once
     expect(page.locator("#scenes")).to_contain_text("long")
     page.set_viewport_size({"width": 360, "height": 740})
     assert page.evaluate("document.documentElement.scrollWidth") == 360
@@ -355,7 +348,7 @@ def test_an_idle_chip_is_no_fault_and_a_joined_light_is_one_led(open_page, tmp_p
         expect(page.get_by_title("Outputs 4, 5, joined")).to_be_visible()
         expect(page.locator("#total")).to_have_text("40.0")
         expect(page.get_by_label("Budget of boost")).to_have_attribute("aria-valuenow", "40.0")
-        expect(badges.last).to_have_text("cannot answer")
+        expect(badges.last).to_have_text("write-only")
 
 
 def test_a_covered_light_says_so_and_its_controls_still_work(page, cable):

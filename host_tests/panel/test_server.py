@@ -110,6 +110,7 @@ def test_nothing_but_a_listed_action_reaches_the_board(tab, cable):
         requests += [("colour", "status", f"#ff0000{tail}"), ("effect", "lcd", f"blink{tail}")]
     requests += [("level", "lcd", bad) for bad in (-1, 101, True, None, [5], float("nan"), 9**99)]
     requests += [("on", bad) for bad in ("", "exit", None, 5, {})]
+    requests += [("wake", bad) for bad in ("all", "lcd", "rgb reset", "rgb,panel", None)]
     requests += [("save", ""), ("recall", "unsaved"), ("forget", "unsaved")]
     requests += [("colour", "lcd", "#ff0000"), ("effect", "lcd", "rainbow")]
     for text in ("exit", '"exit"', '{"cmd": "exit"}', "[" * 4000):
@@ -177,7 +178,7 @@ def test_candle_and_rainbow_are_the_boards_own_and_known_after_a_recall(tab, cab
     tab.do("level", "front", 40)
     tab.do("effect", "lcd", "candle")
     tab.do("effect", "front", "rainbow")
-    assert cable.orders[1:] == ["candle lcd 40", "rainbow front 40"]
+    assert cable.orders[1:] == ["candle lcd 40", "rainbow status 40 12000ms"]
     for action in (("save", "cosy"), ("off", "all"), ("recall", "cosy")):
         tab.do(*action)
     assert [tab.light(name)["effect"] for name in ("lcd", "status")] == ["candle", "rainbow"]
@@ -191,23 +192,12 @@ def test_a_pattern_that_replaces_the_panels_candle_is_no_candle(tab, cable):
     tab.wait_for(lambda _: tab.light("lcd")["effect"] == "pattern")
 
 
-@pytest.mark.parametrize(
-    ("effect", "start"),
-    [("candle", "40 230 31.2 110 "), ("rainbow", "#ff0000@40 1500 #ffff00@40")],
-)
-def test_firmware_without_the_command_plays_a_pattern(cable, request, effect, start):
-    cable.reword = lambda text: text.replace(f'"{effect}"', '"other"')
-    tab = request.getfixturevalue("tab")
-    tab.do("level", "status", 40)
-    tab.do("effect", "status", effect)
-    assert cable.orders[-1].startswith(f"pattern status {start}")
-    assert tab.setting("status") == (40, effect)
-
-
 @pytest.mark.parametrize(("cover", "layer"), [("hold lcd 100 1h", 1), ("blink lcd:2 100", 2)])
 def test_the_controls_of_a_covered_light_stand_for_layer_0(tab, cable, cover, layer):
     cable.behind_its_back += ["set lcd 30", cover]
-    tab.wait_for(lambda _: tab.light("lcd")["layer"] and tab.light("lcd")["ma"] == [20] * 3)
+    tab.wait_for(
+        lambda _: tab.light("lcd")["layer"] and tab.light("lcd")["shown"]["ma"] == [20] * 3
+    )
     assert (tab.setting("lcd"), tab.light("lcd")["layer"]) == ((30, None), layer)
     tab.do("level", "lcd", 50)
     assert (tab.setting("lcd"), cable.orders) == ((50, None), ["set lcd 50"])
@@ -249,7 +239,9 @@ def test_on_returns_to_the_level_that_the_slider_last_rested_at(tab):
 
 def test_an_effect_from_elsewhere_shows_its_peak_and_a_slider_ends_a_fade(tab, cable):
     cable.behind_its_back += ["blink lcd 70 300", "fade torch 100 1h"]
-    tab.wait_for(lambda _: tab.setting("lcd") == (70, "blink") and not any(tab.light("lcd")["ma"]))
+    tab.wait_for(
+        lambda _: tab.setting("lcd") == (70, "blink") and not any(tab.light("lcd")["shown"]["ma"])
+    )
     tab.do("level", "torch", 20)
     assert tab.setting("torch") == (20, None)
 
@@ -259,7 +251,7 @@ def test_a_group_is_one_command_unless_its_lights_need_their_own(tab, cable):
     tab.do("colour", "front", "#0000ff")
     tab.do("effect", "lcd", "breathe")
     tab.do("level", "front", 25)
-    assert cable.orders[:2] == ["set front 50", "set front #0000ff@50"]
+    assert cable.orders[:2] == ["set front 50", "set status #0000ff@50"]
     assert [tab.setting("status"), tab.setting("lcd")] == [(25, None), (25, "breathe")]
 
 

@@ -129,6 +129,7 @@ def _add_mqtt(mqtt: argparse.ArgumentParser) -> None:
     )
     source.add_argument("--sim", metavar="BOARD", help="simulate this board instead")
     mqtt.add_argument("--name", help="the board's name in Home Assistant")
+    mqtt.add_argument("--discovery-prefix", metavar="PREFIX", help="homeassistant by default")
     mqtt.add_argument("--user", help="the broker's user name; or LEDRIG_MQTT_USER")
     mqtt.add_argument("--tls", action="store_true", help="encrypt, and verify the broker")
     mqtt.add_argument("--ca", metavar="FILE", type=Path, help="as --tls, trusting this CA")

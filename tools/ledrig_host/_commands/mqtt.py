@@ -13,11 +13,13 @@ from .._mqtt import identity
 from .._mqtt.bridge import Bridge, Source
 from .._mqtt.broker import PASSWORD_VARIABLE, USER_VARIABLE, Broker, parse_address, tls_context
 from .._mqtt.channel import Uplink
+from .._mqtt.topics import checked_prefix
 
 
 def run(arguments: Namespace) -> None:
     uplink = Uplink(_broker(arguments))
-    bridges = [Bridge(uplink, source, at) for at, source in enumerate(_sources(arguments))]
+    prefix, sources = checked_prefix(arguments.discovery_prefix), _sources(arguments)
+    bridges = [Bridge(uplink, source, at, prefix) for at, source in enumerate(sources)]
     logging.basicConfig(format="%(message)s", level=logging.INFO)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     started = []

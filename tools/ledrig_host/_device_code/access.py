@@ -5,7 +5,7 @@ copied, field by field, into a record. A function that checks something raises t
 ValueError.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cache
 from typing import Any
 
@@ -25,6 +25,7 @@ from .records import (
     Mcu,
 )
 
+_COLOURS = "ledrig._values.colours"
 _INSTALLATION = "ledrig._installation"
 _KINDS = "ledrig._board.kinds"
 _LIMITS = "ledrig._parts.limits"
@@ -155,6 +156,15 @@ def parse_ma(word: str) -> float | None:
     """A current such as 20mA, as the shell reads it. None if it is anything else, or is 0."""
     value = Device().load(_VALUES).parse_amount(word.strip().lower())
     return float(value.na / 1e6) if value and value.na else None
+
+
+def colours_of_whites(temperatures: Iterable[int]) -> dict[int, str]:
+    """For each temperature in kelvin, the colour that `get` reports after `set LIGHT 2700K`."""
+    colours = Device().load(_COLOURS)
+    return {
+        kelvin: colours.hex_colour(colours.parse_value(f"{kelvin}k").colour)
+        for kelvin in temperatures
+    }
 
 
 def _chip(

@@ -10,6 +10,7 @@ import json
 import random
 import threading
 import time
+from collections.abc import Iterable, Iterator
 from types import TracebackType
 from typing import Any, NotRequired, Self, TypedDict
 
@@ -17,6 +18,7 @@ from ..errors import CommandError, NoReplyError
 from .port import close_port, find_port, lost, open_port
 
 LONGEST_LINE = 512
+_NAMES_BYTES = 250  # the rest of a line has to hold a candle that is played as a pattern
 _GREETING_S = 1.0
 _CTRL_U = b"\x15"
 _ON_SCENES = ("scenes", "save", "recall", "forget")
@@ -162,6 +164,18 @@ class PatientClient(Client):
 
     def _timeout_for(self, command: str) -> float:
         return _SCENES_S if command.partition(" ")[0] in _ON_SCENES else self._timeout
+
+
+def in_lines(names: Iterable[str], most: int = LONGEST_LINE) -> Iterator[list[str]]:
+    """The names, in lists that are short enough for one request."""
+    line: list[str] = []
+    for name in names:
+        if line and (len(line) == most or len(",".join([*line, name])) > _NAMES_BYTES):
+            yield line
+            line = []
+        line.append(name)
+    if line:
+        yield line
 
 
 def _encode(request_id: int, command: str) -> bytes:

@@ -37,6 +37,11 @@ class BoardFacts:
     groups: dict[str, list[str]]
     commands: frozenset[str]
 
+    @property
+    def targets(self) -> dict[str, list[str]]:
+        """Each light and each group, with the lights that its name stands for."""
+        return {name: [name] for name in self.lights} | self.groups
+
 
 def read_facts(board: Connection) -> BoardFacts:
     info, states = board.send("info"), board.send("get")["lights"]

@@ -2,22 +2,21 @@
 
 import logging
 import threading
-import time
 from collections.abc import Callable, Hashable
 from concurrent.futures import Future
-from contextlib import closing, suppress
+from contextlib import closing
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from ..errors import CommandError, LedrigError, LinkError
-from .client import LightState
+from .board import Board
 from .facts import BoardFacts, Connection, Reply, read_facts
-from .layers import uncovered
+from .light import Light
+from .older import OlderBoard
+from .pace import QUIET_POLL_S, Pace
 
-Job = Callable[[Connection], Any]
+Job = Callable[[Board], Any]
 _RETRY_S = 0.5
-_HEALTH_S = 10
-_REST_PER_LOOK = 20  # a board spends at most one part in so many on looks that have no reason
 _log = logging.getLogger(__name__)
 
 
@@ -27,15 +26,19 @@ class Snapshot:
 
     problem: str | None = "connecting"
     facts: BoardFacts | None = None
-    lights: dict[str, LightState] = field(default_factory=dict)  # as `uncovered` gives them
+    lights: dict[str, Light] = field(default_factory=dict)
     chips: dict[str, Reply] = field(default_factory=dict)
-    scenes: tuple[str, ...] = ()
+    scenes: tuple[str, ...] = ()  # the last list that the board could give
+    scenes_error: str | None = None
+    warning: str | None = None  # about the file of `restore`
+    refuses: bool = False  # the problem is the board's own answer, as with a bad board file
 
 
 class Follower:
     """`connect`, the jobs and `on_change` all run on its thread.
 
-    With `every_poll`, `on_change` also hears that nothing changed, as after a job with no effect.
+    The board is polled after each job, and otherwise at most every `poll_s`: see `Pace`. With
+    `every_poll`, `on_change` also hears that nothing changed, as after a job with no effect.
     """
 
     def __init__(
@@ -47,7 +50,8 @@ class Follower:
         every_poll: bool = False,
     ) -> None:
         self.snapshot = Snapshot()
-        self.poll_s = poll_s
+        self.shows_currents = False  # if set, a running effect keeps the polls frequent
+        self._poll_s = poll_s
         self._connect, self._on_change, self._every_poll = connect, on_change, every_poll
         self._jobs: dict[Hashable, tuple[Job, Future[Any]]] = {}
         self._changed = threading.Condition()
@@ -88,8 +92,11 @@ class Follower:
     def _run(self) -> None:
         while not self._stopping:
             try:
-                with closing(self._connect()) as board:
-                    self._follow(board)
+                with closing(self._connect()) as connection:
+                    while not self._stopping:
+                        self._follow(open_board(connection))
+            except CommandError as error:
+                self._lose(str(error), refuses=True)
             except LedrigError as error:
                 self._lose(str(error))
             except (KeyError, TypeError, AttributeError):
@@ -97,34 +104,40 @@ class Follower:
             except Exception as error:  # if this thread ended, nothing would connect again
                 self._lose(f"following the board failed with {error!r}")
             with self._changed:
-                self._changed.wait_for(lambda: self._stopping, _RETRY_S)
+                retry_s = QUIET_POLL_S if self.snapshot.refuses else _RETRY_S
+                self._changed.wait_for(lambda: self._stopping, retry_s)
 
-    def _follow(self, board: Connection) -> None:
-        snapshot = Snapshot(None, read_facts(board))
-        next_look, self._doubtful = 0.0, True
+    def _follow(self, board: Board) -> None:
+        """Returns when the follower is stopped, or the board turns out to have other lights."""
+        scenes = self.snapshot.scenes if board.facts == self.snapshot.facts else ()
+        snapshot, pace = Snapshot(None, board.facts, scenes=scenes), Pace(self._poll_s)
         while not self._stopping:
-            shown: dict[str, LightState] = board.send("get")["lights"]
-            lights = uncovered(board.send, shown)
-            if snapshot.facts and list(lights) != list(snapshot.facts.lights):
-                snapshot = Snapshot(None, read_facts(board))
-            # `info` and `scenes` pause effects, so they wait for a reason or a lull.
-            at_rest = not any(light["effect"] for light in shown.values())
-            due = at_rest and time.monotonic() > next_look
-            changed = _troubles(lights) != _troubles(snapshot.lights) or _woke(snapshot, lights)
-            if due or self._doubtful or changed:
-                began, self._doubtful = time.monotonic(), False
-                snapshot = replace(
-                    snapshot, chips=board.send("info")["chips"], scenes=_scenes(board)
-                )
-                next_look = began + max(_HEALTH_S, (time.monotonic() - began) * _REST_PER_LOOK)
+            before, lights = snapshot.lights, board.read()
+            if list(lights) != list(board.facts.lights):
+                return
             snapshot = replace(snapshot, lights=lights)
+            doubtful, self._doubtful = self._doubtful, False
+            if _asked(lights) != _asked(before):
+                pace.note_a_command()
+            elif lights != before and self.shows_currents:
+                pace.note_a_change()
+            troubled = _troubles(lights) != _troubles(before) or _woke(snapshot)
+            if doubtful or troubled or pace.health_is_due():
+                info = board.send("info")
+                snapshot = replace(snapshot, chips=info["chips"], warning=info.get("warning"))
+                pace.note_health()
+            # Effects stand still while the board reads its scene file, so that waits for a lull.
+            at_rest = not any(light.effect or light.fading for light in lights.values())
+            if doubtful or pace.scenes_are_due(at_rest):
+                with pace.listing_scenes():
+                    snapshot = _with_scenes(snapshot, board)
             self._publish(snapshot)
-            self._work(board)
+            self._work(board, pace.wait_s())
 
-    def _work(self, board: Connection) -> None:
+    def _work(self, board: Board, wait_s: float) -> None:
         """Wait for a job or the next poll, then run as many jobs as wait by then."""
         with self._changed:
-            self._changed.wait_for(lambda: self._jobs or self._stopping, self.poll_s)
+            self._changed.wait_for(lambda: self._jobs or self._stopping, wait_s)
             count = len(self._jobs)
         for _ in range(count):
             with self._changed:
@@ -137,9 +150,9 @@ class Follower:
                     if isinstance(error, LinkError):
                         raise
 
-    def _lose(self, problem: str) -> None:
+    def _lose(self, problem: str, refuses: bool = False) -> None:
         try:
-            self._publish(replace(self.snapshot, problem=problem))
+            self._publish(replace(self.snapshot, problem=problem, refuses=refuses))
         except Exception as error:  # `on_change` may be what failed in the first place
             _log.warning("warning: reporting the board as away failed with %r", error)
         with self._changed:
@@ -155,18 +168,28 @@ class Follower:
             self._on_change(snapshot)
 
 
-def _troubles(lights: dict[str, LightState]) -> dict[str, object]:
-    return {name: (light.get("error"), light.get("note")) for name, light in lights.items()}
+def open_board(connection: Connection) -> Board:
+    facts = read_facts(connection)
+    return (Board if "preset" in facts.commands else OlderBoard)(connection, facts)
 
 
-def _woke(snapshot: Snapshot, lights: dict[str, LightState]) -> bool:
+def _asked(lights: dict[str, Light]) -> list[dict[str, object]]:
+    return [vars(light) | {"shown": None} for light in lights.values()]
+
+
+def _troubles(lights: dict[str, Light]) -> list[object]:
+    return [(light.error, light.note) for light in lights.values()]
+
+
+def _woke(snapshot: Snapshot) -> bool:
     """Whether a light is lit on a chip that was idle when it was last looked at."""
     idle = {name for name, chip in snapshot.chips.items() if chip["health"] == "idle"}
     facts = snapshot.facts.lights if snapshot.facts else {}
-    return any(light.chip in idle and any(lights[name]["ma"]) for name, light in facts.items())
+    return any(facts[name].chip in idle and any(snapshot.lights[name].shown.ma) for name in facts)
 
 
-def _scenes(board: Connection) -> tuple[str, ...]:
-    with suppress(CommandError):  # a damaged file, which `save` and `recall` will report
-        return tuple(board.send("scenes")["scenes"])
-    return ()
+def _with_scenes(snapshot: Snapshot, board: Board) -> Snapshot:
+    try:
+        return replace(snapshot, scenes=tuple(board.send("scenes")["scenes"]), scenes_error=None)
+    except CommandError as error:  # such as a damaged file, or too little memory to read it
+        return replace(snapshot, scenes_error=str(error))

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 
-from .client import LightState
+from .client import LightState, in_lines
 from .facts import Reply
 
-_AT_ONCE = 8  # a board holds the whole reply on its heap, and a request has at most 512 bytes
+_AT_ONCE = 8  # a board holds the whole reply on its heap
 
 
 def uncovered(send: Callable[[str], Reply], shown: dict[str, LightState]) -> dict[str, LightState]:
@@ -15,10 +15,8 @@ def uncovered(send: Callable[[str], Reply], shown: dict[str, LightState]) -> dic
     layers never reports one, so it is asked nothing.
     """
     states = dict(shown)
-    covered = [name for name, state in shown.items() if "layer" in state]
-    for at in range(0, len(covered), _AT_ONCE):
-        names = covered[at : at + _AT_ONCE]
-        beneath = send("get " + ",".join(f"{name}:0" for name in names))["lights"]
-        for name in names:
-            states[name] = beneath[name] | {"layer": shown[name]["layer"]}
+    covered = [f"{name}:0" for name, state in shown.items() if "layer" in state]
+    for names in in_lines(covered, _AT_ONCE):
+        for name, state in send(f"get {','.join(names)}")["lights"].items():
+            states[name] = state | {"layer": shown[name]["layer"]}
     return states

@@ -3,7 +3,9 @@
 from dataclasses import dataclass, replace
 from functools import reduce
 
-from .commands import COLOUR_LOOP, NO_EFFECT, Command, Flash, Off, On
+from .._link.changes import NO_EFFECT, Flash, Off, On
+from .._link.light import RAINBOW
+from .commands import Command
 
 
 @dataclass(frozen=True)
@@ -12,7 +14,7 @@ class Recall:
 
 
 @dataclass(frozen=True)
-class Change:
+class Commands:
     light: str
     commands: tuple[Command, ...]
 
@@ -21,37 +23,42 @@ class Backlog:
     """Its length is bounded by the board's lights and scenes, whatever arrives."""
 
     def __init__(self) -> None:
-        self._waiting: list[Recall | Change] = []
+        self._waiting: list[Recall | Commands] = []
 
-    def __len__(self) -> int:
-        return len(self._waiting)
-
-    def add(self, entry: Recall | Change) -> None:
-        if isinstance(entry, Change):
+    def add(self, entry: Recall | Commands) -> None:
+        if isinstance(entry, Commands):
             self._add_change(entry)
             return
         # A recall overwrites all that an earlier one of the same scene did.
         earlier, self._waiting = self._waiting, []
         for kept in earlier:
-            if isinstance(kept, Change):
+            if isinstance(kept, Commands):
                 self._add_change(kept)
             elif kept != entry:
                 self._waiting.append(kept)
         self._waiting.append(entry)
 
-    def take(self) -> Recall | Change | None:
-        return self._waiting.pop(0) if self._waiting else None
+    def take(self) -> Recall | dict[str, tuple[Command, ...]] | None:
+        """The next recall, or else each light's commands up to that."""
+        if self._waiting and isinstance(first := self._waiting[0], Recall):
+            del self._waiting[0]
+            return first
+        taken = {}
+        while self._waiting and isinstance(entry := self._waiting[0], Commands):
+            taken[entry.light] = entry.commands
+            del self._waiting[0]
+        return taken or None
 
     def clear(self) -> None:
         self._waiting.clear()
 
-    def _add_change(self, change: Change) -> None:
+    def _add_change(self, change: Commands) -> None:
         for at, earlier in reversed(list(enumerate(self._waiting))):
             if isinstance(earlier, Recall):
                 break
             if earlier.light == change.light:
                 commands = reduce(_followed_by, change.commands, earlier.commands)
-                self._waiting[at] = Change(change.light, commands)
+                self._waiting[at] = Commands(change.light, commands)
                 return
         self._waiting.append(change)
 
@@ -62,10 +69,12 @@ def _followed_by(earlier: tuple[Command, ...], new: Command) -> tuple[Command, .
     if isinstance(new, Flash):
         return *steady, new
     if isinstance(new, Off):
-        # A light remembers its level and colour for the next On, so those still have to go out.
+        # A light remembers its last level and colour for the next On, so those have to go out.
+        for command in reversed(steady):
+            new = Off(new.level or command.level, new.colour or command.colour, new.ms)
         last = reduce(_merged, (command for command in steady if isinstance(command, On)), On())
-        return (replace(last, effect=NO_EFFECT), new) if last.level or last.rgb else (new,)
-    if new.level or new.rgb or new.effect:
+        return (replace(last, effect=NO_EFFECT), new) if last.level or last.colour else (new,)
+    if new.level or new.colour or new.effect:
         return _absorbed(steady, new)
     already_on = steady and isinstance(steady[-1], On)
     return earlier if already_on else (*steady, new, *earlier[len(steady) :])
@@ -79,7 +88,7 @@ def _absorbed(steady: tuple[Command, ...], new: On) -> tuple[Command, ...]:
 
 
 def _merged(old: On, new: On) -> On:
-    if not (new.level or new.rgb or new.effect):
+    if not (new.level or new.colour or new.effect):
         return old
-    kept_effect = NO_EFFECT if new.rgb and old.effect == COLOUR_LOOP else old.effect
-    return On(new.level or old.level, new.rgb or old.rgb, new.effect or kept_effect, new.ms)
+    kept_effect = NO_EFFECT if new.colour and old.effect == RAINBOW else old.effect
+    return On(new.level or old.level, new.colour or old.colour, new.effect or kept_effect, new.ms)

@@ -1,43 +1,37 @@
 """A board as retained messages: Home Assistant's discovery, and each entity's state."""
 
 import json
-from dataclasses import dataclass
 from typing import Any
 
-from .._link.facts import BoardFacts, Reply
+from .._link.facts import BoardFacts
+from .._link.follower import Snapshot
 from ..resources import VERSION
-from .commands import FULL, NO_EFFECT, effects_of
-from .identity import Identity
-from .light import Look
+from .commands import effects_of, has_colours
+from .states import light_state
 from .topics import OFFLINE, ONLINE, Topics
+from .whites import COOLEST_K, WARMEST_K
 
 _HEALTHS = "ok", "failed", "asleep", "manual", "cannot answer", "idle"
 _CHIP_ATTRIBUTES = "type", "retries", "restarts", "error"
+_WITH_ONE_COLOUR: dict[str, Any] = {"supported_color_modes": ["brightness"]}
+_WITH_COLOURS: dict[str, Any] = {
+    "supported_color_modes": ["rgb", "color_temp"],
+    "color_temp_kelvin": True,
+    "min_kelvin": WARMEST_K,
+    "max_kelvin": COOLEST_K,
+}
 
 
-@dataclass(frozen=True)
-class View:
-    """While the board is away, it is what was last known."""
-
-    online: bool
-    facts: BoardFacts
-    looks: dict[str, Look]
-    failed: frozenset[str]
-    chips: dict[str, Reply]
-    scenes: tuple[str, ...]
-
-
-def messages(identity: Identity, view: View) -> dict[str, str]:
+def messages(topics: Topics, device: str, facts: BoardFacts, snapshot: Snapshot) -> dict[str, str]:
     """By topic. Availability is last, so that no entity comes up with an old state."""
-    topics = Topics(identity.id)
     board_online = {"topic": topics.availability}
     shared = {
         "device": {
             "identifiers": [topics.node],
-            "name": identity.name,
+            "name": device,
             "manufacturer": "ledrig",
-            "model": view.facts.mcu,
-            "sw_version": view.facts.version,
+            "model": facts.mcu,
+            "sw_version": facts.version,
         },
         "origin": {"name": "ledrig", "sw_version": VERSION},
         "availability": [board_online],
@@ -46,11 +40,10 @@ def messages(identity: Identity, view: View) -> dict[str, str]:
     states: dict[str, str] = {}
 
     def announce(component: str, name: str, config: dict[str, Any]) -> None:
-        own = {"name": name, "unique_id": f"{topics.node}_{component}_{name}"}
+        own = {"name": name, "unique_id": topics.unique_id(component, name)}
         configs[topics.config(component, name)] = json.dumps(own | shared | config)
 
-    for name, look in view.looks.items():
-        rgb = view.facts.lights[name].rgb
+    for name, names in facts.targets.items():
         state, chip_online = (
             topics.entity("light", name, leaf) for leaf in ("state", "availability")
         )
@@ -61,20 +54,23 @@ def messages(identity: Identity, view: View) -> dict[str, str]:
             "availability": [board_online, {"topic": chip_online}],
             "availability_mode": "all",
             "brightness": True,
-            "supported_color_modes": [_colour_mode(rgb)],
+            **(_WITH_COLOURS if has_colours(name, facts) else _WITH_ONE_COLOUR),
             "transition": True,
-            "flash": "flash" in view.facts.commands,
+            "flash": "flash" in facts.commands,
             "effect": True,
-            "effect_list": effects_of(name, view.facts),
+            "effect_list": effects_of(name, facts),
         }
+        if name in facts.groups:
+            config["group"] = [topics.unique_id("light", member) for member in names]
         announce("light", name, config)
-        states[state] = _light_state(look, rgb)
-        states[chip_online] = OFFLINE if name in view.failed else ONLINE
-    for name in view.scenes:
+        members = [snapshot.lights[member] for member in names]
+        states[state] = light_state(members)
+        states[chip_online] = OFFLINE if all(light.error for light in members) else ONLINE
+    for name in snapshot.scenes:
         # Home Assistant's documentation gives ON as the default, but its schema has none.
         command = topics.entity("scene", name, "set")
         announce("scene", name, {"command_topic": command, "payload_on": "ON"})
-    for name, chip in view.chips.items():
+    for name, chip in snapshot.chips.items():
         state, attributes = (
             topics.entity("sensor", name, leaf) for leaf in ("state", "attributes")
         )
@@ -92,20 +88,4 @@ def messages(identity: Identity, view: View) -> dict[str, str]:
         states[attributes] = json.dumps(
             {key: chip[key] for key in _CHIP_ATTRIBUTES if key in chip}
         )
-    return configs | states | {topics.availability: ONLINE if view.online else OFFLINE}
-
-
-def _colour_mode(rgb: bool) -> str:
-    return "rgb" if rgb else "brightness"
-
-
-def _light_state(look: Look, rgb: bool) -> str:
-    state: dict[str, Any] = {"state": "ON" if look.on else "OFF"}
-    if look.level:
-        state["brightness"] = max(1, round(look.level * FULL / 100))
-    if look.rgb:
-        state["color"] = dict(zip("rgb", look.rgb, strict=True))
-    if look.rgb or not rgb:  # Home Assistant warns of the mode rgb without a colour
-        state["color_mode"] = _colour_mode(rgb)
-    state["effect"] = look.effect or NO_EFFECT  # if left out, it would keep the last one
-    return json.dumps(state)
+    return configs | states | {topics.availability: OFFLINE if snapshot.problem else ONLINE}

@@ -5,15 +5,17 @@ Each board has a connection of its own, because a connection has only one last w
 
 import logging
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from fnmatch import fnmatchcase
 
 from paho.mqtt.client import MQTTMessage
 
+from .._link.follower import Snapshot
 from .channel import Channel, Uplink
 from .claims import Claim
-from .discovery import View, messages
+from .discovery import messages
 from .identity import Identity
-from .topics import HOME_ASSISTANT_STATUS, OFFLINE, ONLINE, Topics
+from .topics import OFFLINE, ONLINE, Topics
 
 _OBJECTION_S = 0.5  # for a board that already has the id to say so
 _CLOSE_S = 2
@@ -28,24 +30,26 @@ class Presence:
         uplink: Uplink,
         identity: Identity,
         position: int,
-        view: View,
+        prefix: str,
+        snapshot: Snapshot,
         on_command: Callable[[MQTTMessage], None],
     ) -> None:
         self.identity = identity
-        self._uplink, self._view, self._on_command = uplink, view, on_command
+        self._uplink, self._prefix, self._on_command = uplink, prefix, on_command
+        self._snapshot = snapshot
         self._claim, self._number = Claim(position), 1
         self._lock = threading.Lock()
         self._channel: Channel | None = None
         self._settled = self._closed = False  # nothing is announced until the id is settled
         self._retained: dict[str, str | None] = {}  # None where the payload is in doubt
 
-    def show(self, view: View, repeat: str | None = None) -> None:
-        """Publish what has changed, and the state of the light `repeat` even if it has not."""
+    def show(self, snapshot: Snapshot, repeated: Iterable[str] = ()) -> None:
+        """Publish what has changed, and the states of the `repeated` lights in any case."""
         with self._lock:
-            self._view = view
-            if repeat:
-                self._retained[self._topics.entity("light", repeat, "state")] = None
-            if view.online and not (self._channel or self._closed):
+            self._snapshot = snapshot
+            for name in repeated:
+                self._retained[self._topics.entity("light", name, "state")] = None
+            if self._online and not (self._channel or self._closed):
                 self._open()
             self._sync()
 
@@ -60,7 +64,11 @@ class Presence:
 
     @property
     def _topics(self) -> Topics:
-        return Topics(self.identity.numbered(self._number).id)
+        return Topics(self.identity.numbered(self._number).id, self._prefix)
+
+    @property
+    def _online(self) -> bool:
+        return not self._snapshot.problem
 
     def _open(self) -> None:
         self._settled, self._retained = False, {}
@@ -76,7 +84,7 @@ class Presence:
 
     def _assert_claim(self, channel: Channel) -> None:
         """Then announce, by when a rival has left and can overwrite nothing."""
-        channel.publish(self._topics.claim, self._claim.payload(self._view.online), retain=False)
+        channel.publish(self._topics.claim, self._claim.payload(self._online), retain=False)
         timer = threading.Timer(_OBJECTION_S, self._settle, [channel])
         timer.daemon = True
         timer.start()
@@ -110,21 +118,21 @@ class Presence:
                 self._sync()
         elif message.retain:
             return
-        elif topic == HOME_ASSISTANT_STATUS and payload == ONLINE.encode():
+        elif topic in topics.births and payload == ONLINE.encode():
             self._announce()
-        elif topic == topics.availability and payload == OFFLINE.encode() and self._view.online:
+        elif topic == topics.availability and payload == OFFLINE.encode() and self._online:
             self._retained[topic] = None  # the late will of a bridge that lost its power
             self._sync()
         elif topic == topics.claim and self._claim.is_rival(payload):
             self._contest(channel, payload)
 
     def _contest(self, channel: Channel, rival: bytes) -> None:
-        if self._claim.beats(rival, self._view.online):
+        if self._claim.beats(rival, self._online):
             self._assert_claim(channel)
             return
         channel.close()
         self._channel = None
-        if self._view.online:  # if not, our board has probably moved to the rival's port
+        if self._online:  # if not, our board has probably moved to the rival's port
             self._number += 1
             self._open()
 
@@ -133,13 +141,21 @@ class Presence:
         self._sync()
 
     def _sync(self) -> None:
-        if not (self._channel and self._settled):
+        snapshot, topics = self._snapshot, self._topics
+        if not (self._channel and self._settled and snapshot.facts):
             return
-        wanted = messages(self.identity.numbered(self._number), self._view)
+        name = self.identity.numbered(self._number).name
+        wanted = messages(topics, name, snapshot.facts, snapshot)
+        spared: dict[str, str | None] = {}
         for topic in self._retained:
-            if topic not in wanted:
+            if topic in wanted:
+                continue
+            # Until the board can list its scenes, one from an earlier run may well be among them.
+            if snapshot.scenes_error and fnmatchcase(topic, topics.config("scene", "*")):
+                spared[topic] = None
+            else:
                 self._channel.publish(topic, "")
         for topic, payload in wanted.items():
             if self._retained.get(topic) != payload:
                 self._channel.publish(topic, payload)
-        self._retained = dict(wanted)
+        self._retained = spared | wanted

@@ -5,30 +5,29 @@ from typing import Any
 
 from .._link.facts import BoardFacts
 from .._link.follower import Snapshot
-from .effects import EFFECTS
-from .settings import Setting
+from .._link.light import OF_ONE_COLOUR
+from .actions import EFFECTS
+from .budgets import uses
 
 View = dict[str, Any]
 
 
-def describe(snapshot: Snapshot, facts: BoardFacts, settings: dict[str, Setting]) -> View:
-    return {
-        "problem": None,
-        "board": _board(facts),
-        "lights": [
-            {
-                "name": name,
-                "level": settings[name].level,
-                "effect": settings[name].effect,
-                "colour": settings[name].colour or state.get("colour"),
-                "ma": state["ma"],
-                "layer": state.get("layer", 0),
-                "trouble": state.get("error") or state.get("note"),
-            }
-            for name, state in snapshot.lights.items()
+def describe(snapshot: Snapshot) -> View:
+    view: View = {"problem": snapshot.problem, "refuses": snapshot.refuses}
+    if snapshot.facts is None:
+        return view
+    board_use, chip_uses = uses(snapshot, snapshot.facts)
+    return view | {
+        "board": _board(snapshot.facts),
+        "use": asdict(board_use),
+        "lights": [{"name": name, **asdict(light)} for name, light in snapshot.lights.items()],
+        "chips": [
+            {**chip, "name": name, "use": asdict(chip_uses[name])}
+            for name, chip in snapshot.chips.items()
         ],
-        "chips": [{**chip, "name": name} for name, chip in snapshot.chips.items()],
         "scenes": snapshot.scenes,
+        "scenes_error": snapshot.scenes_error,
+        "warning": snapshot.warning,
     }
 
 
@@ -36,15 +35,10 @@ def _board(facts: BoardFacts) -> View:
     return {
         "version": facts.version,
         "mcu": facts.mcu,
-        "budget_ma": facts.budget_ma,
         "can_flash": "flash" in facts.commands,
         "groups": [{"name": name, "members": members} for name, members in facts.groups.items()],
         "lights": [
-            {"name": name, "effects": _effects(light.rgb), **asdict(light)}
+            {"name": name, "effects": EFFECTS if light.rgb else OF_ONE_COLOUR, **asdict(light)}
             for name, light in facts.lights.items()
         ],
     }
-
-
-def _effects(rgb: bool) -> list[str]:
-    return [name for name, effect in EFFECTS.items() if rgb or not effect.has_own_colours]

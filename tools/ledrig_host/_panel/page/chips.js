@@ -1,54 +1,76 @@
-// Each chip's health, and the use of its budget and of the board's.
+// Each chip's health and budget, and the scan of the buses.
 
-import { formatMa, totalMa } from "./currents.js";
-import { byId, fromTemplate, setText, whenChanged } from "./dom.js";
+import { makeBudget } from "./budget.js";
+import { byId, fromTemplate, setName, setText, whenChanged } from "./dom.js";
 
-const TONES = new Map([["ok", "good"], ["failed", "bad"], ["asleep", "wary"], ["manual", "wary"]]);
-const NEARLY_FULL = 0.95;
-let budgets = [];
+const HEALTHS = new Map([
+  ["ok", { tone: "good" }],
+  ["failed", { tone: "bad" }],
+  ["asleep", { tone: "wary" }],
+  ["manual", { tone: "wary" }],
+  ["idle", { hint: "Not a fault: its lights are dark, and it starts when one is lit" }],
+  ["cannot answer", { word: "write-only", hint: "Not a fault: nothing can be read back from this chip" }],
+]);
 
-const build = whenChanged(({ board, chips }) => {
-  budgets = [];
-  byId("board-budget").replaceChildren();
-  addBudget(byId("board-budget"), "the board", board.budget_ma, board.lights);
-  byId("chips").replaceChildren(...chips.map((chip) => makeChip(chip, board)));
-});
+export function makeChips(link) {
+  let rows = [];
+  const build = whenChanged((names) => {
+    rows = names.map((name) => makeChip(name, link));
+    byId("chips").replaceChildren(...rows.map((row) => row.element));
+  });
+  // A scan's result would mislead once a chip has failed or come back.
+  const forgetScan = whenChanged(() => byId("buses").replaceChildren());
+  byId("scan").addEventListener("click", async () => {
+    byId("buses").replaceChildren();
+    const { buses } = await link.send("scan");
+    byId("buses").replaceChildren(...Object.entries(buses ?? {}).map(describeBus));
+  });
 
-export function showChips({ board, chips, lights }) {
-  build({ board, chips });
-  setText(byId("total"), totalMa(lights).toFixed(1));
-  for (const showBudget of budgets) showBudget(lights);
+  return (chips) => {
+    build(chips.map((chip) => chip.name));
+    forgetScan(chips.map((chip) => chip.health === "failed"));
+    chips.forEach((chip, at) => rows[at].show(chip));
+    byId("scan").hidden = !chips.some((chip) => chip.bus);
+  };
 }
 
-function makeChip(chip, board) {
+export function makeWakeButton(button, chip, link) {
+  button.setAttribute("aria-label", `Wake chip ${chip}`);
+  button.addEventListener("click", () => link.send("wake", chip));
+  return (health) => {
+    button.hidden = health !== "asleep";
+  };
+}
+
+function makeChip(name, link) {
   const element = fromTemplate("chip");
   const badge = element.querySelector(".badge");
-  const counts = ["retries", "restarts"].filter((key) => chip[key]).map((key) => `${key}: ${chip[key]}`);
-  setText(element.querySelector("h3"), chip.name);
-  setText(element.querySelector(".type"), chip.type);
-  setText(element.querySelector(".trouble"), [chip.error ?? chip.note, ...counts].filter(Boolean).join(" · "));
-  setText(badge, chip.health);
-  badge.dataset.tone = TONES.get(chip.health) ?? "plain";
-  if (chip.health === "cannot answer") badge.title = "Not a fault: nothing can be read back from this chip";
-  if (chip.health === "idle") badge.title = "Not a fault: its lights are dark, and it starts when one is lit";
-  addBudget(element, chip.name, chip.budget_ma, board.lights.filter((light) => light.chip === chip.name));
-  return element;
+  const showWake = makeWakeButton(element.querySelector(".wake"), name, link);
+  const showBudget = makeBudget(element, name);
+  setName(element.querySelector("h3"), name);
+
+  function show(chip) {
+    const { word = chip.health, tone = "plain", hint = "" } = HEALTHS.get(chip.health) ?? {};
+    const counts = ["retries", "restarts"].filter((key) => chip[key]).map((key) => `${key}: ${chip[key]}`);
+    setText(element.querySelector(".type"), chip.type);
+    setText(element.querySelector(".trouble"), [chip.error ?? chip.note, ...counts].filter(Boolean).join(" · "));
+    setText(badge, word);
+    badge.dataset.tone = tone;
+    badge.title = hint;
+    showWake(chip.health);
+    showBudget(chip.use);
+  }
+
+  return { element, show };
 }
 
-function addBudget(parent, owner, budgetMa, members) {
-  if (!budgetMa || !members.length) return;
-  const element = parent.appendChild(fromTemplate("budget"));
-  const bar = element.querySelector(".bar");
-  const names = new Set(members.map((light) => light.name));
-  bar.setAttribute("aria-label", `Budget of ${owner}`);
-  bar.setAttribute("aria-valuemax", budgetMa);
-  budgets.push((lights) => {
-    const usedMa = totalMa(lights.filter((light) => names.has(light.name)));
-    const text = `${usedMa.toFixed(1)} of ${formatMa(budgetMa)} mA`;
-    bar.setAttribute("aria-valuenow", usedMa.toFixed(1));
-    bar.setAttribute("aria-valuetext", text);
-    bar.style.setProperty("--used", Math.min(1, usedMa / budgetMa));
-    bar.classList.toggle("full", usedMa >= NEARLY_FULL * budgetMa);
-    setText(element.querySelector(".use"), text);
-  });
+function describeBus([name, { found, expected, missing, error }]) {
+  const owners = new Map(Object.entries(expected).map(([chip, address]) => [address, chip]));
+  const answers = found.map((address) => `${address} (${owners.get(address) ?? "not in the board file"})`);
+  const absent = missing.map((chip) => `${expected[chip]} (${chip})`);
+  const element = document.createElement("li");
+  element.textContent = `Bus ${name}: ${error ?? `found ${answers.join(", ") || "nothing"}`}.`;
+  if (absent.length) element.textContent += ` Missing: ${absent.join(", ")}.`;
+  element.dataset.tone = error || absent.length ? "bad" : "good";
+  return element;
 }

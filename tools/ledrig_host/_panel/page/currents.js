@@ -1,7 +1,15 @@
-// Sums and figures of current, in mA.
+// Sums and figures of current, which is in mA throughout.
 
 export const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
 
-export const totalMa = (lights) => sum(lights.flatMap((light) => light.ma));
+const isSmall = (ma) => ma > 0 && ma < 0.9995;
+const rounded = (number, digits) => String(Number(number.toPrecision(digits)));
 
-export const formatMa = (ma) => String(Number(ma.toPrecision(4)));
+// These give a figure and its unit. A total keeps its one decimal, so that it does not jitter.
+export const inUnits = (ma) => (isSmall(ma) ? [rounded(ma * 1000, 3), "µA"] : [rounded(ma, 4), "mA"]);
+
+export const totalInUnits = (ma) => (isSmall(ma) ? inUnits(ma) : [ma.toFixed(1), "mA"]);
+
+export const formatMa = (ma) => inUnits(ma).join("\u00a0");
+
+export const limitedText = (askedMa, givenMa) => `Limited: ${formatMa(askedMa)} asked, ${formatMa(givenMa)} given`;

@@ -10,6 +10,21 @@ export function setText(element, text) {
   if (element.textContent !== wanted) element.textContent = wanted;
 }
 
+// A name may wrap after _ or -. A word that is still too long is cut short, and the tooltip has all of it.
+export function setName(element, name) {
+  const words = name.split(/(?<=[_-])/);
+  element.replaceChildren(...words.flatMap((word) => [word, document.createElement("wbr")]));
+  element.classList.add("name");
+  element.title = name;
+}
+
+// For a line that may come and go with every breath of an effect. Once it has shown, it keeps its
+// room, so that the controls beneath it stay where they are.
+export function setPassingText(element, text) {
+  setText(element, text);
+  if (text) element.style.minHeight = `${element.offsetHeight}px`;
+}
+
 export function makeButton(text, label, onClick) {
   const button = document.createElement("button");
   button.textContent = text;

@@ -17,7 +17,7 @@ export function makeEffects(element, { name, effects }, canFlash, link) {
   element.setAttribute("aria-label", `${name} effects`);
 
   return (state) => {
-    running = state.effect;
+    running = state.fading ? "fade" : state.effect;
     for (const [effect, button] of buttons) button.setAttribute("aria-pressed", effect === running);
     stopOther.hidden = running === null || buttons.has(running);
     setText(stopOther, `Stop ${running ?? ""}`);

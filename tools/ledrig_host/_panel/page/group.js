@@ -1,27 +1,29 @@
-// A group, or all lights. It has steps and no slider, as its lights may each have another level.
+// A group, or all lights. Its slider stands at its brightest member, and gives them all one level.
 
-import { fromTemplate, makeButton, setText } from "./dom.js";
+import { fromTemplate, setName, setText } from "./dom.js";
+import { makeSlider } from "./slider.js";
 import { makeSwitch } from "./switch.js";
-
-const STEPS = [10, 25, 50, 75, 100];
 
 export function makeGroup({ name, members }, link) {
   const element = fromTemplate("group");
   const showSwitch = makeSwitch(element.querySelector(".switch"), name, link);
-  const steps = STEPS.map((value) =>
-    makeButton(value, `${name} to ${value}%`, () => link.send("level", name, { value })),
-  );
-  element.querySelector(".steps").append(...steps);
+  const showSlider = makeSlider(element.querySelector(".level"), name, link);
+  const entries = name === "all" ? [] : members.map((member) => {
+    const entry = document.createElement("li");
+    setName(entry, member);
+    return entry;
+  });
+  element.querySelector(".members").append(...entries);
   element.setAttribute("aria-label", `${name} group`);
-  element.title = members.join(", ");
-  setText(element.querySelector("h2"), name === "all" ? "All lights" : name);
+  setName(element.querySelector("h2"), name === "all" ? "All lights" : name);
 
   function show(statesByName) {
     const states = members.map((member) => statesByName.get(member));
-    showSwitch(states);
-    steps.forEach((button, at) => {
-      button.setAttribute("aria-pressed", states.every((state) => Math.round(state.level) === STEPS[at]));
-    });
+    const lit = states.filter((state) => state.is_on).length;
+    showSwitch(lit > 0 && (lit === states.length || "mixed"));
+    showSlider({ level: Math.max(...states.map((state) => state.level)) });
+    setText(element.querySelector(".count"), `${lit} of ${states.length} on`);
+    entries.forEach((entry, at) => entry.classList.toggle("on", states[at].is_on));
   }
 
   return { element, show };

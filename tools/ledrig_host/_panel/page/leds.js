@@ -1,6 +1,6 @@
 // A light's LEDs, each glowing by its real current, which stands beneath it.
 
-import { formatMa } from "./currents.js";
+import { inUnits } from "./currents.js";
 import { fromTemplate, setText } from "./dom.js";
 
 const PRIMARIES = [["red", "#ff4545"], ["green", "#35e875"], ["blue", "#4d7dff"]];
@@ -21,12 +21,14 @@ export function makeLeds(element, facts) {
   }
 
   element.setAttribute("aria-label", `Current of each LED of ${facts.name}`);
-  return (state) => {
-    state.ma.forEach((ma, at) => {
+  return ({ shown }) => {
+    shown.ma.forEach((ma, at) => {
       const led = element.children[at] ?? addLed(at);
       led.style.setProperty("--glow", glowOf(ma));
-      setText(led.querySelector(".ma"), formatMa(ma));
+      const [figure, unit] = inUnits(ma);
+      setText(led.querySelector(".ma"), figure);
+      setText(led.querySelector(".unit"), unit);
     });
-    element.style.setProperty("--glow", glowOf(Math.max(...state.ma)));
+    element.style.setProperty("--glow", glowOf(Math.max(...shown.ma)));
   };
 }

@@ -1,16 +1,20 @@
 // Puts the parts of the page together, and hands each view to them.
 
-import { showChips } from "./chips.js";
-import { byId, whenChanged } from "./dom.js";
+import { makeBudget } from "./budget.js";
+import { makeChips } from "./chips.js";
+import { totalInUnits } from "./currents.js";
+import { byId, setText, whenChanged } from "./dom.js";
 import { makeGroup } from "./group.js";
 import { makeLight } from "./light.js";
 import { Link } from "./link.js";
 import { Plot } from "./plot.js";
 import { makeScenes } from "./scenes.js";
-import { showAnswer, showConnection, showIdentity } from "./status.js";
+import { showAnswer, showBoard, showIdentity, showServer } from "./status.js";
 
 const link = new Link({ onView: show, onAnswer: showAnswer, onLost: showServerLost });
 const plot = new Plot(byId("plot"), byId("legend"));
+const showBudget = makeBudget(byId("board-budget"), "the board");
+const showChips = makeChips(link);
 const showScenes = makeScenes(link);
 let parts = [];
 
@@ -29,18 +33,21 @@ function show(view) {
   if (view.board) {
     build(view.board);
     const states = new Map(view.lights.map((light) => [light.name, light]));
-    for (const part of parts) part.show(states);
+    const healths = new Map(view.chips.map((chip) => [chip.name, chip.health]));
+    const [total, unit] = totalInUnits(view.use.given_ma);
+    for (const part of parts) part.show(states, healths);
+    setText(byId("total"), total);
+    setText(byId("total-unit"), unit);
     showIdentity(view);
-    showChips(view);
-    showScenes(view.scenes);
+    showBudget(view.use);
+    showChips(view.chips);
+    showScenes(view);
   }
   plot.record(view.problem ? null : view.lights);
-  if (!view.problem) showConnection("Connected");
-  else if (view.problem === "connecting") showConnection("Connecting", "Looking for the board.");
-  else showConnection("Disconnected", `The board is not connected: ${view.problem}. The panel carries on when it is back.`);
+  showBoard(view);
 }
 
-function showServerLost() {
+function showServerLost(closed) {
   plot.record(null);
-  showConnection("Disconnected", "The panel's server has stopped. This page carries on when ledrig panel runs again.");
+  showServer(closed);
 }

@@ -1,18 +1,28 @@
 // A scrolling plot of each light's current, stacked so that the top edge is the total.
 
 import { formatMa, sum } from "./currents.js";
+import { setName } from "./dom.js";
 
 const SPAN_S = 30;
 const TICK_S = 10;
 const FRAME_MS = 50;
 const CALM_FRAME_MS = 2000;
-const STEP_AFTER_S = 0.2; // views come only with a change, so a longer gap was a steady current
+const STEP_AFTER_S = 0.2; // views are this far apart only while the currents are steady
 const MARGIN = { left: 54, top: 8, right: 1, bottom: 20 };
 const COLOURS = ["#8b6cf6", "#2f9bf0", "#f0567a", "#16b8a0", "#f2a11f", "#7cb82f", "#d963d0", "#8793a8"];
 const calm = matchMedia("(prefers-reduced-motion: reduce)");
 
 const nowS = () => performance.now() / 1000;
-const colourOf = (at) => COLOURS[at % COLOURS.length];
+
+// With more lights than chosen colours, the hues are spread evenly. Neighbours in the stack get hues
+// from different thirds of the wheel, and differ in lightness too.
+function coloursFor(count) {
+  if (count <= COLOURS.length) return COLOURS;
+  return Array.from({ length: count }, (_, at) => {
+    const hue = 120 * (at % 3) + (120 * Math.floor(at / 3)) / Math.ceil(count / 3);
+    return `oklch(${at % 2 ? 0.78 : 0.58} 0.15 ${hue.toFixed(1)})`;
+  });
+}
 
 function roundUp(ma) {
   const decade = 10 ** Math.floor(Math.log10(ma));
@@ -22,6 +32,7 @@ function roundUp(ma) {
 export class Plot {
   #canvas;
   #legend;
+  #colours = [];
   #names = [];
   #samples = [];
 
@@ -38,11 +49,12 @@ export class Plot {
 
   start(names) {
     this.#names = names;
+    this.#colours = coloursFor(names.length);
     this.#samples = [];
     this.#legend.replaceChildren(...names.map((name, at) => {
       const entry = document.createElement("li");
-      entry.textContent = name;
-      entry.style.setProperty("--series", colourOf(at));
+      setName(entry, name);
+      entry.style.setProperty("--series", this.#colours[at]);
       return entry;
     }));
   }
@@ -53,7 +65,7 @@ export class Plot {
     const last = this.#samples.at(-1);
     if (last && time - last.time > STEP_AFTER_S) this.#samples.push({ ...last, time });
     let total = 0;
-    this.#samples.push({ time, tops: this.#names.map((_, at) => (total += lights ? sum(lights[at].ma) : 0)) });
+    this.#samples.push({ time, tops: this.#names.map((_, at) => (total += lights ? sum(lights[at].shown.ma) : 0)) });
     while (this.#samples[1]?.time < time - SPAN_S) this.#samples.shift();
   }
 
@@ -86,7 +98,7 @@ export class Plot {
       pen.fillStyle = style.borderColor;
       pen.fillRect(0, y, width, 1);
       pen.fillStyle = style.color;
-      pen.fillText(`${formatMa(topMa * part)} mA`, -7, y + 4);
+      pen.fillText(formatMa(topMa * part), -7, y + 4);
     }
     for (let ago = 0; ago <= SPAN_S; ago += TICK_S) {
       pen.textAlign = ago === 0 ? "right" : ago === SPAN_S ? "left" : "center";
@@ -105,7 +117,7 @@ export class Plot {
       pen.beginPath();
       for (const sample of samples) pen.lineTo(x(sample), y(sample, at));
       for (const sample of samples.toReversed()) pen.lineTo(x(sample), y(sample, at - 1));
-      pen.fillStyle = colourOf(at);
+      pen.fillStyle = this.#colours[at];
       pen.fill();
     });
   }
