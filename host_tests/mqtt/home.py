@@ -12,7 +12,8 @@ from mqtt.waiting import PATIENCE_S, until
 
 
 class Home:
-    def __init__(self, broker, login=None, ca=None):
+    def __init__(self, broker, login=None, ca=None, prefix="homeassistant"):
+        self._prefix = prefix
         self.latest, self.history = {}, []
         self._client = client = Client(CallbackAPIVersion.VERSION2, reconnect_on_failure=False)
         if login:
@@ -43,7 +44,7 @@ class Home:
         found = [
             json.loads(payload)
             for topic, payload in self.latest.copy().items()
-            if topic.startswith(f"homeassistant/{component}") and topic.endswith("/config")
+            if topic.startswith(f"{self._prefix}/{component}") and topic.endswith("/config")
         ]
         return [config for config in found if device in (None, config["device"]["name"])]
 

@@ -8,6 +8,7 @@ import pytest
 
 from lab import board
 from mqtt.waiting import until
+from tool import failure
 
 
 def test_it_waits_for_a_late_broker_and_announces_itself_after_each_restart(
@@ -205,3 +206,71 @@ def test_a_board_with_slow_scenes_comes_online_and_stays_so(home, pico, start):
     home.publish(f"ledrig/{pico.id}/scene/night/set", "ON")
     lcd.becomes(brightness=255)
     assert "trying again" not in bridge.log()
+
+
+def test_a_command_that_is_retained_while_the_bridge_runs_is_carried_out_once(home, pico, start):
+    first = start("--port", pico.port)
+    lcd = home.light("lcd")
+    lcd.send({"state": "ON", "brightness": 51}, retain=True)
+    lcd.becomes(brightness=51)
+    first.stop()
+    pico.send("off lcd")
+    start("--port", pico.port).says("it was retained")
+    lcd.becomes(state="OFF")
+    assert pico.orders() == ["set lcd 20"]
+
+
+def test_scenes_that_cannot_be_listed_stay_until_the_board_says_that_they_are_gone(
+    home, pico, start
+):
+    def refuse_a_command():  # after which the bridge lists the scenes again
+        home.publish(f"ledrig/{pico.id}/light/status/set", {"state": "ON"})
+
+    for command in ("save day", "save night", "chip rgb sleep"):
+        pico.send(command)
+    first, sound = start("--port", pico.port), pico.read("scenes.jsonl")
+    home.entity("scene", "night")
+    pico.write("scenes.jsonl", sound.replace(b"night", b"n1ght")[:-9])
+    refuse_a_command()
+    first.says("cannot list its scenes: scenes.jsonl")
+    first.stop()
+    until(lambda: home.latest[f"ledrig/{pico.id}/availability"] == "offline")
+    start("--port", pico.port).says("cannot list its scenes")
+    home.light("lcd")
+    assert all(payload for topic, payload in home.history if "/scene/" in topic)
+    pico.write("scenes.jsonl", sound)
+    pico.send("forget day")
+    refuse_a_command()
+    until(lambda: [config["name"] for config in home.configs("scene")] == ["night"])
+
+
+@pytest.mark.parametrize("birth", ["homeassistant/status", "attic/ha/status"])
+def test_another_discovery_prefix_moves_only_the_discovery_topics(
+    broker, make_home, pico, start, birth
+):
+    home = make_home(prefix="attic/ha")
+    left_over = f"attic/ha/light/ledrig_{pico.id}/old/config"
+    home.publish(left_over, json.dumps({"device": {"name": ""}, "name": "old"}), retain=True)
+    until(lambda: left_over in home.latest)
+    start("--port", pico.port, "--discovery-prefix", "attic/ha")
+    assert home.light("lcd").config["command_topic"] == f"ledrig/{pico.id}/light/lcd/set"
+    assert {topic.split("/")[0] for topic in home.latest} == {"attic", "ledrig"}
+    assert left_over not in home.latest
+    home.latest.clear()
+    home.publish(birth, "online")
+    home.light("lcd")
+
+
+@pytest.mark.parametrize("prefix", ["", "a/", "/a", "a/+", "#", "$SYS", "a b", "a" * 201])
+def test_a_bad_discovery_prefix_is_refused_before_anything_connects(idle_broker, prefix):
+    arguments = "--broker", idle_broker.address, "--sim", "pico", "--discovery-prefix", prefix
+    assert "--discovery-prefix has" in failure("mqtt", *arguments)
+
+
+def test_a_board_on_which_only_an_effect_runs_is_left_in_peace(home, pico, bridge):
+    home.light("lcd").on(effect="breathe")
+    home.light("lcd").becomes(effect="breathe")
+    time.sleep(4)
+    before = len(pico.requests())
+    time.sleep(4)
+    assert len(pico.requests()) - before <= 6

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from lab import LIGHTS, cie
+from lab import LIGHTS, cie, near
 from ledrig_host._link.light import light_from
 from ledrig_host._mqtt.states import light_state
 from mqtt.home import rgb
@@ -339,3 +339,59 @@ def test_a_flash_of_under_a_second_blinks_once(home, pico, bridge, seconds):
     (order,) = until(pico.orders)
     assert order.startswith("flash lcd ")
     assert order.endswith(" x1")
+
+
+def test_on_is_not_lost_while_the_board_fades_the_light_out(home, pico, bridge):
+    lcd = home.light("lcd")
+    lcd.on(brightness=200)
+    lcd.becomes(brightness=200)
+    pico.send("toggle lcd 400s")
+    lcd.on()
+    until(lambda: pico.get("lcd")["effect"] is None)
+    until(lambda: pico.ma("lcd") == near([20 * cie(200 / 2.55)] * 3, rel=0.02))
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "state"),
+    [
+        ([{"brightness": 200}, {"state": "OFF", "transition": 400}], {}, (200, "off")),
+        ([{"brightness": 64}, {"state": "OFF"}], {"effect": "breathe"}, (64, "breathe")),
+        ([{"brightness": 64, "effect": "blink"}, {"state": "OFF"}], {}, (64, "off")),
+        ([{"brightness": 9}, {"state": "OFF", "brightness": 77}], {}, (77, "off")),
+    ],
+)
+def test_a_restart_of_the_bridge_loses_nothing(home, pico, start, before, after, state):
+    first, lcd = start("--port", pico.port), home.light("lcd")
+    for fields in before:
+        lcd.on(**fields)
+        lcd.becomes(state=fields.get("state", "ON"))
+    first.stop()
+    until(lambda: not lcd.available())
+    start("--port", pico.port)
+    home.light("lcd").on(**after)
+    lcd.becomes(state="ON", brightness=state[0], effect=state[1])
+    assert pico.get("lcd")["effect"] == after.get("effect")
+
+
+def test_an_off_keeps_its_brightness_and_colour_and_lights_nothing(home, pico, bridge):
+    status = home.light("status")
+    status.off(brightness=51, color=rgb(0, 0, 255))
+    status.becomes(state="OFF", color=rgb(0, 0, 255))
+    assert pico.orders() == ["off status", "preset status #0000ff@20"]
+    status.on()
+    status.becomes(state="ON", brightness=51, color=rgb(0, 0, 255))
+
+
+def test_a_colour_temperature_is_the_boards_own_white_and_reads_back(home, pico, bridge):
+    status = home.light("status")
+    for kelvin in (1000, 2200, 2700, 4000, 6500, 12_000):
+        pico.send(f"set status {kelvin}K@40")
+        status.becomes(color_mode="color_temp", color_temp=kelvin)
+        colour, saved = pico.get("status")["colour"], status.text()
+        for command in ({"state": "ON", "color_temp": kelvin}, saved):
+            status.on(color=rgb(0, 0, 255))
+            status.becomes(color_mode="rgb", color=rgb(0, 0, 255))
+            assert "color_temp" not in status.text()
+            status.send(command)
+            status.becomes(color_mode="color_temp", color_temp=kelvin, brightness=102)
+            assert pico.get("status")["colour"] == colour

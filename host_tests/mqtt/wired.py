@@ -41,13 +41,22 @@ class WiredBoard:
         """By the chip's model."""
         return self.circuit(lambda circuit: circuit.ma(light))
 
+    def write(self, path, data):
+        self._call(self._session.device.flash.write, path, data)
+
+    def read(self, path):
+        return self._call(self._session.device.flash.read, path)
+
     def circuit(self, action):
         return self._call(action, self._session.device.circuit)
 
+    def requests(self):
+        lines = [line for line in self._received.split(b"\r")[:-1] if line.startswith(b"{")]
+        return [json.loads(line)["cmd"] for line in lines]
+
     def orders(self):
         """What has come down the cable, but for questions."""
-        requests = [line for line in self._received.split(b"\r")[:-1] if line.startswith(b"{")]
-        commands = [json.loads(line)["cmd"] for line in requests]
+        commands = self.requests()
         questions = "", "get", "info", "scenes", "chip", "help"
         return [command for command in commands if command.partition(" ")[0] not in questions]
 

@@ -40,7 +40,7 @@ class Cable:
 
     def __init__(self, path):
         self.orders, self.lights, self.behind_its_back = [], {}, []
-        self.requests = []
+        self.requests, self._board = [], None
         self.plugged = True
         self.open = threading.Event()
         self.open.set()
@@ -49,7 +49,7 @@ class Cable:
 
     def connect(self):
         self._check_plug()
-        self._board = SimulatedBoard(self._checked)
+        self._board = self._board or SimulatedBoard(self._checked)
         return self
 
     def send(self, command):
@@ -60,7 +60,7 @@ class Cable:
         self._check_plug()
         while self.behind_its_back and command.startswith("get"):
             deed = self.behind_its_back.pop(0)
-            deed(self._board._session.device) if callable(deed) else self._board.send(deed)
+            deed(self._board.session.device) if callable(deed) else self._board.send(deed)
         reply = self._board.send(command)
         self.lights = self.lights | reply.get("lights", {})
         return json.loads(self.reword(json.dumps(reply)))

@@ -1,32 +1,20 @@
-"""The page in Chromium. One file, so that without Chromium one line says what was skipped."""
+"""The page in Chromium: its controls, its connection and its looks."""
 
 import json
 import os
 import re
-import shutil
 import statistics
 from contextlib import contextmanager
 from urllib.parse import urlsplit
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from host import release
 from lab import as_bytes, board
-from panel.serving import PATIENCE_S, Cable, running, served, until
+from panel.browsing import button, card, currents, move_to, slider, switch
+from panel.serving import Cable, running, served, until
 
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
-if not CHROMIUM:
-    pytest.skip("the tests of the panel's page need chromium on PATH", allow_module_level=True)
-
-QUIET = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
 LIGHTS = ["status", "lcd", "power", "buttons", "keypad", "backlight", "torch"]
 PAINTED_COLUMNS = """canvas => {
     const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d");
@@ -52,59 +40,6 @@ FAINT_TEXTS = """() => {
         return Math.max(ratio, 1 / ratio) < 4.5;
     }).map((element) => element.textContent);
 }"""
-
-
-@pytest.fixture(scope="module")
-def browser():
-    expect.set_options(timeout=PATIENCE_S * 1000)
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
-
-
-@pytest.fixture
-def open_page(browser):
-    """Whatever else a test shows, no script may fail, and nothing may be blocked or missing."""
-    context, complaints = browser.new_context(), []
-
-    def open_(address):
-        page = context.new_page()
-        page.on("pageerror", lambda error: complaints.append(str(error)))
-        page.on("console", lambda message: complaints.append(message.text))
-        page.goto(address)
-        return page
-
-    yield open_
-    context.close()
-    assert [text for text in complaints if not text.startswith("WebSocket connection")] == []
-
-
-@pytest.fixture
-def page(open_page, address):
-    page = open_page(address)
-    expect(slider(page, "lcd")).to_be_enabled()
-    return page
-
-
-def slider(page, name):
-    return page.get_by_role("slider", name=name, exact=True)
-
-
-def button(page, name):
-    return page.get_by_role("button", name=name, exact=True)
-
-
-def switch(page, name):
-    role = "checkbox" if name in ("all", "front") else "switch"
-    return page.get_by_role(role, name=f"{name} on or off")
-
-
-def currents(page, name):
-    return page.get_by_role("article", name=f"{name} light").locator(".ma")
-
-
-def move_to(page, name, part):
-    box = slider(page, name).bounding_box()
-    page.mouse.move(box["x"] + 1 + (box["width"] - 2) * part, box["y"] + box["height"] / 2)
 
 
 @contextmanager
@@ -328,7 +263,7 @@ def test_it_fits_a_phone_and_reads_well_in_light_and_dark(page, cable):
     glows = set()
     for ma in ("20", "0"):
         until(lambda ma=ma: currents(page, "lcd").first.inner_text() == ma)
-        bulb = page.get_by_role("article", name="lcd light").locator(".bulb").first
+        bulb = card(page, "lcd").locator(".bulb").first
         glows.add(bulb.evaluate("bulb => getComputedStyle(bulb, '::after').opacity"))
     assert len(glows) == 1, "with reduced motion, the picture must not blink"
 
@@ -352,13 +287,12 @@ def test_an_idle_chip_is_no_fault_and_a_joined_light_is_one_led(open_page, tmp_p
 
 
 def test_a_covered_light_says_so_and_its_controls_still_work(page, cable):
-    card = page.get_by_role("article", name="lcd light")
     cable.behind_its_back += ["set lcd 50", "off lcd", "hold lcd:2 100 1h"]
-    expect(card).to_contain_text("Layer 2 covers")
+    expect(card(page, "lcd")).to_contain_text("Layer 2 covers")
     expect(switch(page, "lcd")).to_have_attribute("aria-checked", "false")
     switch(page, "lcd").click()
     expect(slider(page, "lcd")).to_have_value("50")
     expect(currents(page, "lcd")).to_have_text([re.compile(r"^20(\.0+)?$")] * 3)
     cable.behind_its_back += ["clear lcd"]
     expect(currents(page, "lcd")).to_have_text(["3.68"] * 3)
-    expect(card).not_to_contain_text("covers")
+    expect(card(page, "lcd")).not_to_contain_text("covers")

@@ -3,6 +3,7 @@
 import asyncio
 import itertools
 import json
+import time
 from http.client import HTTPConnection
 from urllib.parse import urlsplit
 
@@ -268,3 +269,17 @@ def test_an_action_that_the_unplugging_cut_off_is_refused_and_never_repeated(tab
     tab.wait_for(lambda view: not view["problem"])
     tab.do("on", "power")
     assert cable.orders == ["set lcd 50", "on power"]
+
+
+def test_polls_slow_down_while_nothing_changes_and_keep_up_with_an_effect(tab, cable):
+    def requests_in(seconds):
+        before = len(cable.requests)
+        time.sleep(seconds)
+        return len(cable.requests) - before
+
+    tab.do("level", "lcd", 50)
+    time.sleep(4)
+    assert requests_in(4) <= 6
+    tab.do("effect", "lcd", "breathe")
+    time.sleep(2)
+    assert requests_in(2) > 10

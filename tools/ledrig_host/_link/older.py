@@ -80,7 +80,7 @@ class OlderBoard(Board):
         on = memory.target if effect and not memory.ordered else memory.on
         told: Reply = {"effect": effect, "target": _as_state(memory.target), "on": _as_state(on)}
         light = light_from(state | told)  # type: ignore[arg-type]  # these are LightState's keys
-        return replace(light, keeps_colour=light.keeps_colour and state["effect"] is None)
+        return replace(light, keeps_colour=False)  # the board knows nothing of a preset
 
     def _orders(self, name: str, change: Change, light: Light, /) -> list[Order]:
         memory = self._memories[name]

@@ -12,12 +12,12 @@ class SimulatedBoard:
     """Use it on the thread that made it."""
 
     def __init__(self, board: CheckedBoard) -> None:
-        self._session = Session(board)
-        self._session.boot()
+        self.session = Session(board)
+        self.session.boot()
 
     def send(self, command: str) -> Reply:
-        self._session.catch_up()
-        reply: Reply = json.loads(self._session.reply(json.dumps({"cmd": command}).encode()))
+        self.session.catch_up()
+        reply: Reply = json.loads(self.session.reply(json.dumps({"cmd": command}).encode()))
         if not reply["ok"]:
             raise CommandError(reply["error"])
         return reply
