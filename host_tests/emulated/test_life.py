@@ -24,6 +24,14 @@ def test_a_chip_that_is_missing_comes_back_and_browns_out(bench):
     assert_all_lights_at(emulated, 100)
 
 
+def test_get_reports_a_reservation_and_the_effect_beneath_a_flash(bench):
+    emulated = bench.at_the_shell(budget_ma=70)
+    ok(emulated, "set lcd 100")
+    emulated.circuit.unplug("panel")
+    lights = ok(emulated, "info", "breathe torch", "flash torch x99", "get")["lights"]
+    assert (lights["lcd"]["reserved_ma"], lights["torch"]["beneath"]) == ([20] * 3, "breathe")
+
+
 def test_a_chip_that_is_missing_at_the_start_fails_alone(bench):
     emulated = bench.start(bench.built())
     emulated.circuit.unplug("panel")

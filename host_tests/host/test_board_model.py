@@ -85,6 +85,11 @@ def test_an_effect_keeps_its_level_and_colour_through_a_dim_a_stop_and_an_off(mo
     assert (raw(model)["level"], raw(model)["colour"]) == (60, ORANGE)
 
 
+@pytest.mark.parametrize("effect", EFFECTS)
+def test_on_returns_to_the_value_that_an_effect_started_from(model, effect):
+    assert after(model, On(50, BLUE), On(effect=effect), Off(), On()) == (50, BLUE, None)
+
+
 def test_a_colour_that_was_picked_during_an_effect_outlasts_off_and_a_rainbow(model):
     picked = On(effect="blink"), On(colour=ORANGE)
     assert after(model, On(50), *picked, Off(), On(effect="blink")) == (50, ORANGE, "blink")

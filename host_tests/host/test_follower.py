@@ -148,3 +148,41 @@ def test_a_slow_listing_of_scenes_is_not_repeated_at_once(monkeypatch):
     with Follower(cable.connect, lambda _: None, 0.02):
         until(lambda: cable.sent.count("get") > 10)
     assert cable.sent.count("scenes") == 1
+
+
+class Refusing(Cable):
+    """It refuses each of `refused` once."""
+
+    def __init__(self, *refused):
+        super().__init__()
+        self.refused = list(refused)
+
+    def send(self, command):
+        if command in self.refused:
+            self.refused.remove(command)
+            raise CommandError("out of memory")
+        return super().send(command)
+
+
+def test_one_refused_poll_does_not_take_a_board_offline():
+    cable, seen = Refusing(), []
+    with Follower(cable.connect, seen.append, 0.02) as follower:
+        until(lambda: seen)
+        cable.refused.append("get")
+        until(lambda: not cable.refused)
+        follower.submit(lambda board: board.send("set lcd 50"))
+        until(lambda: seen[-1].lights["lcd"].level == 50)
+    assert [snapshot.problem for snapshot in seen if snapshot.problem] == []
+
+
+def test_a_refused_listing_of_scenes_is_repeated_although_an_effect_runs(monkeypatch):
+    def connect():
+        cable.connect().send("breathe lcd")
+        cable.send("save night")
+        return cable
+
+    monkeypatch.setattr(pace, "_SCENES_S", 0.01)
+    cable, seen = Refusing("scenes"), []
+    with Follower(connect, seen.append, 0.02):
+        until(lambda: seen and seen[-1].scenes == ("night",))
+    assert (seen[0].scenes_error, seen[-1].scenes_error) == ("out of memory", None)

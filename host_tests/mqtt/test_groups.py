@@ -51,11 +51,13 @@ def test_a_member_with_one_colour_takes_the_rest_of_a_command(home, pico, bridge
 
 def test_it_works_for_as_long_as_one_member_does(home, pico, bridge):
     front, status = home.light("front"), home.light("status")
+    pico.send("set front 100")
     pico.send("chip rgb sleep")
     until(lambda: not status.available())
     front.on(brightness=51)
     home.light("lcd").becomes(brightness=51)
     bridge.says("refused status: chip rgb is asleep")
+    front.becomes(brightness=51)
     assert front.available()
     pico.send("chip panel sleep")
     until(lambda: not front.available())

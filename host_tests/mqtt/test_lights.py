@@ -1,5 +1,6 @@
 """What commands do to the LEDs, and what is published of it."""
 
+import itertools
 import json
 
 import pytest
@@ -7,6 +8,7 @@ import pytest
 from lab import LIGHTS, cie, near
 from ledrig_host._link.light import light_from
 from ledrig_host._mqtt.states import light_state
+from ledrig_host._mqtt.whites import kelvin_of
 from mqtt.home import rgb
 from mqtt.waiting import until
 
@@ -395,3 +397,9 @@ def test_a_colour_temperature_is_the_boards_own_white_and_reads_back(home, pico,
             status.send(command)
             status.becomes(color_mode="color_temp", color_temp=kelvin, brightness=102)
             assert pico.get("status")["colour"] == colour
+
+
+def test_everyday_colours_do_not_pass_for_whites():
+    parts = 0, 64, 128, 165, 192, 255
+    colours = [f"#{bytes(each).hex()}" for each in itertools.product(parts, repeat=3)]
+    assert [colour for colour in colours if kelvin_of(colour)] == []

@@ -144,6 +144,22 @@ def test_a_partly_lit_group_is_mixed_and_lists_its_members(page, cable):
     expect(group).to_contain_text("0 of 2 on")
 
 
+def test_a_member_that_cannot_be_driven_does_not_hold_its_groups_slider(page, cable):
+    cable.behind_its_back += ["set all 50", "chip rgb sleep"]
+    expect(card(page, "status")).to_contain_text("asleep")
+    for level in ("40", "30"):
+        slider(page, "front").press("PageDown")
+        expect(slider(page, "lcd")).to_have_value(level)
+        expect(slider(page, "front")).to_have_value(level)
+
+
+def test_the_switch_of_all_lights_darkens_one_that_only_a_layer_lights(page, cable):
+    cable.behind_its_back.append("set lcd:2 100")
+    expect(switch(page, "all")).to_have_attribute("aria-checked", "mixed")
+    switch(page, "all").click()
+    expect(currents(page, "lcd")).to_have_text(["0"] * 3)
+
+
 def test_a_partial_recall_is_a_warning(page, cable):
     page.get_by_label("Scene name").fill("night")
     button(page, "Save").click()

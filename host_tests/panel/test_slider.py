@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from panel.browsing import button, slider, switch
+from panel.browsing import button, move_to, slider, switch
 from panel.serving import until
 
 
@@ -74,3 +74,17 @@ def test_after_key_presses_down_to_0_the_switch_returns_to_where_they_began(
     expect(switch(page, "lcd")).not_to_be_checked()
     switch(page, "lcd").click()
     expect(slider(page, "lcd")).to_have_value(back)
+
+
+def test_a_drag_up_from_darkness_and_back_leaves_the_switch_its_level(page, cable):
+    cable.behind_its_back += ["set lcd 80", "off lcd", "set torch 5"]
+    expect(slider(page, "torch")).to_have_value("5")
+    move_to(page, "lcd", 0)
+    page.mouse.down()
+    move_to(page, "lcd", 0.2)
+    expect(switch(page, "lcd")).to_be_checked()
+    move_to(page, "lcd", 0)
+    page.mouse.up()
+    expect(switch(page, "lcd")).not_to_be_checked()
+    switch(page, "lcd").click()
+    expect(slider(page, "lcd")).to_have_value("80")

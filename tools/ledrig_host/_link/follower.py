@@ -4,7 +4,7 @@ import logging
 import threading
 from collections.abc import Callable, Hashable
 from concurrent.futures import Future
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
@@ -94,7 +94,12 @@ class Follower:
             try:
                 with closing(self._connect()) as connection:
                     while not self._stopping:
-                        self._follow(open_board(connection))
+                        board = open_board(connection)
+                        # A refused poll may be a passing lack of memory. If its cause lasts, the
+                        # board refuses to be opened again too.
+                        with suppress(CommandError):
+                            self._follow(board)
+                        self._rest(_RETRY_S)
             except CommandError as error:
                 self._lose(str(error), refuses=True)
             except LedrigError as error:
@@ -103,9 +108,11 @@ class Follower:
                 self._lose("the board's replies are not ledrig's; deploy it again")
             except Exception as error:  # if this thread ended, nothing would connect again
                 self._lose(f"following the board failed with {error!r}")
-            with self._changed:
-                retry_s = QUIET_POLL_S if self.snapshot.refuses else _RETRY_S
-                self._changed.wait_for(lambda: self._stopping, retry_s)
+            self._rest(QUIET_POLL_S if self.snapshot.refuses else _RETRY_S)
+
+    def _rest(self, seconds: float) -> None:
+        with self._changed:
+            self._changed.wait_for(lambda: self._stopping, seconds)
 
     def _follow(self, board: Board) -> None:
         """Returns when the follower is stopped, or the board turns out to have other lights."""
@@ -126,9 +133,10 @@ class Follower:
                 info = board.send("info")
                 snapshot = replace(snapshot, chips=info["chips"], warning=info.get("warning"))
                 pace.note_health()
-            # Effects stand still while the board reads its scene file, so that waits for a lull.
+            # Effects stand still while the board reads its scene file, so that waits for a lull,
+            # unless the last listing failed.
             at_rest = not any(light.effect or light.fading for light in lights.values())
-            if doubtful or pace.scenes_are_due(at_rest):
+            if doubtful or pace.scenes_are_due(at_rest or bool(snapshot.scenes_error)):
                 with pace.listing_scenes():
                     snapshot = _with_scenes(snapshot, board)
             self._publish(snapshot)

@@ -23,7 +23,6 @@ class Shown:
     ma: list[float]
     wanted_ma: list[float] | None  # only while a budget holds the light back
     reserved_ma: list[float] | None  # only while its chip has failed
-    colour: str | None
 
 
 @dataclass(frozen=True)
@@ -73,7 +72,5 @@ def light_from(state: LightState) -> Light:
         gain=state.get("gain", 100),
         error=state.get("error"),
         note=state.get("note"),
-        shown=Shown(
-            state["ma"], state.get("wanted_ma"), state.get("reserved_ma"), state.get("colour")
-        ),
+        shown=Shown(state["ma"], state.get("wanted_ma"), state.get("reserved_ma")),
     )

@@ -47,6 +47,8 @@ class _Memory:
         elif order.verb == "dim":
             self.target, self.ordered = value, self.ordered or self.running
         elif order.verb != "flash":
+            # Release 0.1.0 would return to the last step of the pattern that this order ends.
+            self.preset |= order.verb == "off" and bool(self.ordered and self.on.level)
             running = "fade" if order.verb == "off" else running
             # An order without a level has a target that only the board knows.
             known = value.level or order.verb == "off"

@@ -42,9 +42,9 @@ class Pace:
     def note_health(self) -> None:
         self._health_at = monotonic()
 
-    def scenes_are_due(self, at_rest: bool) -> bool:
-        """The first listing does not wait for the lights to be at rest."""
-        return self._scenes_at == -inf or (at_rest and monotonic() >= self._scenes_at)
+    def scenes_are_due(self, convenient: bool) -> bool:
+        """The first listing does not wait until it is convenient."""
+        return self._scenes_at == -inf or (convenient and monotonic() >= self._scenes_at)
 
     @contextmanager
     def listing_scenes(self) -> Iterator[None]:

@@ -12,6 +12,8 @@ from .whites import kelvin_of
 
 def light_state(members: Sequence[Light]) -> str:
     """A group is on while any member is, and has the brightness of its brightest member."""
+    # A member whose chip cannot be driven takes no commands, and would hold the group's state.
+    members = [light for light in members if not light.error] or members
     lit = [light for light in members if light.is_on]
     state: dict[str, Any] = {"state": "ON" if lit else "OFF"}
     if level := max(light.level for light in members):

@@ -5,7 +5,7 @@ from functools import cache
 from .._device_code.access import colours_of_whites
 
 WARMEST_K, COOLEST_K = 1000, 12_000
-_STEP_K = 10
+_STEP_K = 50  # with finer steps, more of the colours that users send as RGB would pass for whites
 
 
 def colour_of(kelvin: float) -> str:
@@ -26,6 +26,6 @@ def _colours() -> dict[int, str]:
 def _temperatures() -> dict[str, int]:
     """Of the temperatures that share a colour, the roundest wins, so 2700 K reads back as that."""
     roundest_last = sorted(
-        _colours(), key=lambda kelvin: sum(kelvin % unit == 0 for unit in (50, 100, 500, 1000))
+        _colours(), key=lambda kelvin: sum(kelvin % unit == 0 for unit in (100, 500, 1000))
     )
     return {_colours()[kelvin]: kelvin for kelvin in roundest_last}

@@ -19,10 +19,15 @@ export function makeGroup({ name, members }, link) {
 
   function show(statesByName) {
     const states = members.map((member) => statesByName.get(member));
+    // A member whose chip cannot be driven takes no commands, and would hold the slider back.
+    const working = states.some((state) => !state.error) ? states.filter((state) => !state.error) : states;
+    const highest = (levelOf) => Math.max(...working.map(levelOf));
     const lit = states.filter((state) => state.is_on).length;
-    showSwitch(lit > 0 && (lit === states.length || "mixed"));
-    showSlider({ level: Math.max(...states.map((state) => state.level)) });
-    setText(element.querySelector(".count"), `${lit} of ${states.length} on`);
+    // Switching all lights off also clears their higher layers, so that has to be on offer.
+    const covered = name === "all" ? states.filter((state) => state.layer).length : 0;
+    showSwitch(lit === states.length || (lit + covered > 0 && "mixed"));
+    showSlider({ level: highest((state) => state.level), on: { level: highest((state) => state.on.level) } });
+    setText(element.querySelector(".count"), `${lit} of ${states.length} on${covered ? `, ${covered} covered` : ""}`);
     entries.forEach((entry, at) => entry.classList.toggle("on", states[at].is_on));
   }
 

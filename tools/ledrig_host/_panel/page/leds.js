@@ -29,6 +29,8 @@ export function makeLeds(element, facts) {
       setText(led.querySelector(".ma"), figure);
       setText(led.querySelector(".unit"), unit);
     });
-    element.style.setProperty("--glow", glowOf(Math.max(...shown.ma)));
+    const top = Math.max(...shown.ma);
+    element.style.setProperty("--glow", glowOf(top));
+    if (facts.rgb && top) element.style.setProperty("--tint", `rgb(${shown.ma.map((ma) => 255 * Math.sqrt(ma / top))})`);
   };
 }

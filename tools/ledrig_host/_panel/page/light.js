@@ -39,7 +39,7 @@ export function makeLight(facts, canFlash, link) {
     const palette = makePalette(name, link);
     element.classList.add("rgb");
     part(".leds").after(palette.element);
-    showers.push(palette.show, (state) => element.style.setProperty("--tint", state.shown.colour));
+    showers.push(palette.show);
   }
 
   function show(statesByName, healths) {

@@ -8,6 +8,7 @@ const DRAG_PX = 8; // a finger that has moved this far sideways is not scrolling
 export function makeSlider(element, name, link) {
   const input = element.querySelector("input");
   let boardLevel = 0;
+  let onLevel = 0; // where the switch would return to
   let held = false;
   let mayScroll = false; // a finger is down, and what it means is not known yet
   // A slide is one drag, or a run of key presses that go down. If it reaches 0, the switch should
@@ -53,7 +54,7 @@ export function makeSlider(element, name, link) {
     };
     held = true;
     mayScroll = down.pointerType !== "mouse";
-    slide = { from: input.valueAsNumber };
+    slide = { from: input.valueAsNumber || onLevel };
     listen("pointermove", ({ clientX, clientY }) => {
       if (Math.abs(clientX - down.clientX) > Math.max(DRAG_PX, Math.abs(clientY - down.clientY))) commit();
     });
@@ -88,6 +89,7 @@ export function makeSlider(element, name, link) {
 
   return (state) => {
     boardLevel = state.level;
+    onLevel = state.on.level;
     follow();
   };
 }
