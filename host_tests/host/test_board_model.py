@@ -9,7 +9,10 @@ from host import release
 from lab import Lab, board
 from ledrig_host import Client, CommandError
 from ledrig_host._link.changes import NO_EFFECT, Flash, Off, On, Stop
+from ledrig_host._link.client import LONGEST_LINE, _encode
+from ledrig_host._link.facts import read_facts
 from ledrig_host._link.follower import open_board
+from ledrig_host._link.older import OlderBoard
 from panel.serving import running
 
 ORANGE, BLUE, WHITE = "#ff8000", "#0000ff", "#ffffff"
@@ -21,7 +24,7 @@ class Connection:
         self.lab, self.orders = lab, []
 
     def send(self, command):
-        assert len(command) < 480
+        assert len(_encode(10**9, command)) <= LONGEST_LINE
         if command.split()[0] not in ("get", "info", "help", "chip"):
             self.orders.append(command)
         if not (reply := self.lab.send(command))["ok"]:
@@ -173,3 +176,18 @@ def test_lights_with_long_names_are_changed_and_read_in_lines_that_fit():
     assert model.change(dict.fromkeys(names, On(50))).refusals == {}
     assert [(light.level, light.layer) for light in model.read().values()] == [(50, 1)] * 10
     assert len(connection.orders) <= 1 + 4
+
+
+@pytest.mark.parametrize("effect", EFFECTS)
+@pytest.mark.parametrize("length", [61, 64])
+def test_the_longest_names_leave_room_for_an_effect_that_is_played_as_a_pattern(effect, length):
+    names = [letter * length for letter in "abcd"]
+    chips = {"pins": {"type": "GPIO", "pins": list(range(2, 14))}}
+    lights = {
+        name: {"chip": "pins", "rgb": [3 * at + 1, 3 * at + 2, 3 * at + 3]}
+        for at, name in enumerate(names)
+    }
+    connection = Connection(Lab(board("pico_led", chips=chips, lights=lights)))
+    model = OlderBoard(connection, read_facts(connection))
+    assert model.change(dict.fromkeys(names, On(99.999, ORANGE, effect))).refusals == {}
+    assert {light.effect for light in model.read().values()} == {effect}

@@ -4,8 +4,6 @@ import pytest
 
 from lab import LIGHTS, as_bytes, board
 from ledrig_host._build.board import check_data
-from ledrig_host._link.client import LONGEST_LINE, _encode
-from ledrig_host._panel.effects import EFFECTS
 
 
 def warnings(document):
@@ -31,12 +29,6 @@ def test_a_long_name(kind):
         assert f"{length} characters" in warning
         assert warning.endswith("shorten it to 64 or fewer")
         assert len(warning) < 200
-
-
-def test_the_longest_name_fits_every_effect_of_the_panel():
-    for effect in EFFECTS.values():
-        command = f"{effect.command} {'n' * 64} {effect.arguments(99.999)}"
-        assert len(_encode(10**9, command)) <= LONGEST_LINE
 
 
 def grouped(count, members):
