@@ -122,13 +122,14 @@ def run(request, circuits):
 
 def lasting(state):
     """The part of a light's state that the passing of time does not change."""
-    moving = ("level", "colour", "ma", "wanted_ma", "left_ms") if state["effect"] else ()
+    currents = "ma", "wanted_ma", "reserved_ma"
+    moving = ("level", "colour", "left_ms", *currents) if state["effect"] else ()
     return {key: value for key, value in state.items() if key not in moving}
 
 
 def without_its_chip(state):
     """The same, less what follows from its chip's state and from the budgets."""
-    of_the_chip = "ma", "wanted_ma", "error", "note"
+    of_the_chip = "ma", "wanted_ma", "reserved_ma", "error", "note"
     return {key: value for key, value in lasting(state).items() if key not in of_the_chip}
 
 

@@ -19,7 +19,7 @@ LIBRARIES = {
     "send": set(),
     "console": set(),
     "panel": {"aiohttp"},
-    "mqtt": {"paho"},
+    "mqtt": {"greenlet", "paho"},  # it has the firmware work out the colours of its whites
     "trace": {"greenlet", "matplotlib", "rich", "vcd"},
 }
 
