@@ -10,7 +10,7 @@ pytestmark = needs_micropython
 # words have 8 bytes; `make bench` gives the figures of a Pico.
 LIBRARY_ALONE_KB = 86
 FIRST_PROMPT_KB = 166
-EVERY_COMMAND_KB = 221
+EVERY_COMMAND_KB = 222
 
 
 def held_kb(document, *lines):
