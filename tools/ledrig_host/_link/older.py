@@ -21,6 +21,8 @@ _FLICKERS = (1, 230), (0.78, 110), (0.93, 310), (0.7, 90), (0.97, 420), (0.84, 1
 
 @dataclass
 class _Memory:
+    """What the adapter knows of one light, in place of the board's `target` and `on`."""
+
     running: str | None = None  # the board's name for the effect
     ordered: str | None = None  # our name for it, if it was started from here
     target: Value = Value(0, None)
@@ -40,14 +42,18 @@ class _Memory:
             self.on = Value(0, self.target.colour)
 
     def obey(self, order: Order, running: str) -> None:
-        """The board has taken an order, as a command called `running`."""
+        """Record an order that the board has carried out.
+
+        `running` is the command that was really sent, such as `pattern` for a candle.
+        """
         value = Value(order.level or 0, order.colour or self.target.colour)
         if order.verb == "preset":
             self.on, self.preset = value, True
         elif order.verb == "dim":
             self.target, self.ordered = value, self.ordered or self.running
         elif order.verb != "flash":
-            # Release 0.1.0 would return to the last step of the pattern that this order ends.
+            # After `off` has ended a pattern, the `on` of release 0.1.0 returns to that pattern's
+            # last step. So the remembered value is sent in place of `on`, as after a preset.
             self.preset |= order.verb == "off" and bool(self.ordered and self.on.level)
             running = "fade" if order.verb == "off" else running
             # An order without a level has a target that only the board knows.
@@ -82,16 +88,19 @@ class OlderBoard(Board):
         on = memory.target if effect and not memory.ordered else memory.on
         told: Reply = {"effect": effect, "target": _as_state(memory.target), "on": _as_state(on)}
         light = light_from(state | told)  # type: ignore[arg-type]  # these are LightState's keys
-        return replace(light, keeps_colour=False)  # the board knows nothing of a preset
+        # A preset never reaches this board, so its commands always have to name the colour.
+        return replace(light, keeps_colour=False)
 
     def _orders(self, name: str, change: Change, light: Light, /) -> list[Order]:
         memory = self._memories[name]
         orders = orders_for(change, light)
         if not orders and isinstance(change, On) and light.fading and not memory.ordered:
-            return [Order("on")]  # for all that is known, it is fading out
+            # The end of someone else's fade is unknown. It may be dark, so `on` has to be sent.
+            return [Order("on")]
         return [self._substitute(order, light, memory) for order in orders]
 
     def _substitute(self, order: Order, light: Light, memory: _Memory) -> Order:
+        """The order itself, or the nearest that the board can carry out as it was meant."""
         on = memory.on
         if order.verb in ("set", "fade") and not (order.level or order.colour):
             order = Order("on", ms=order.ms)  # no level of the effect that it ends has been seen

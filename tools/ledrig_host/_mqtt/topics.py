@@ -35,7 +35,10 @@ class Topics:
 
     @property
     def births(self) -> set[str]:
-        """Where Home Assistant says that it has started. That need not move with its prefix."""
+        """The topics on which Home Assistant may announce that it has started.
+
+        Its birth topic is a setting of its own, which stays as it was when the prefix is changed.
+        """
         return {f"{_USUAL_PREFIX}/status", f"{self.prefix}/status"}
 
     def unique_id(self, component: str, name: str) -> str:
