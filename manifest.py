@@ -2,7 +2,7 @@
 
 metadata(
     description="Drivers and lights for the FAN5702, NCP5623, FAN5617, FAN5776 and GPIOs.",
-    version="0.2.0",
+    version="0.3.0",
     license="MIT",
 )
 package("ledrig", base_path="lib")

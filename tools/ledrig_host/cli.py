@@ -75,6 +75,7 @@ def _parser() -> argparse.ArgumentParser:
     sim = add("sim")
     sim.add_argument("board", metavar="BOARD", nargs="?", default="pico", help=board)
     sim.add_argument("--pty", action="store_true", help="offer the board as a serial port")
+    _add_own_files(sim)
     init = add("init")
     init.add_argument("mcu", metavar="MCU", help="pico, pico2, esp32, esp32s3 or esp32c3")
     init.add_argument("chips", metavar="CHIP", nargs="*", help="such as FAN5702; or one LED")
@@ -99,6 +100,7 @@ def _parser() -> argparse.ArgumentParser:
         "--flash-size", metavar="SIZE", help="of an ESP32's flash, such as 4MB; from 1.26"
     )
     image.add_argument("--force", action="store_true", help="replace an existing OUT")
+    _add_own_files(image)
     add("selftest", port=True)
     send = add("send", port=True)
     send.add_argument("commands", metavar="COMMAND", nargs="*", help="or 'wait TIME'; or stdin")
@@ -111,6 +113,18 @@ def _parser() -> argparse.ArgumentParser:
     trace.add_argument("commands", metavar="COMMAND", nargs="*", help="or 'wait TIME'; or stdin")
     trace.add_argument("-o", "--out", default="trace", help="writes OUT.vcd and OUT.png")
     return parser
+
+
+def _add_own_files(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "--add",
+        metavar="PATH",
+        type=Path,
+        nargs="+",
+        action="extend",
+        default=[],
+        help="your own files and folders; a main.py replaces ledrig's",
+    )
 
 
 def _add_panel(panel: argparse.ArgumentParser) -> None:
