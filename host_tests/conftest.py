@@ -1,8 +1,9 @@
+from contextlib import ExitStack
+
 import pytest
 
 from lab import Lab, board, validate
 from ledrig_dev.emulated import fast_build, pico_image
-from ledrig_host.sim.device import Device
 from stack import guard_stack
 
 # `deploy` gives a board one minute of real time to start, and a Pico can need all of that on the
@@ -31,12 +32,13 @@ def circuits():
 
 @pytest.fixture
 def make_lab(circuits):
-    def make(*args, **options):
-        lab = Lab(*args, **options)
+    def make(*args, lab_class=Lab, **options):
+        lab = labs.enter_context(lab_class(*args, **options))
         circuits.append(lab.circuit)
         return lab
 
-    return make
+    with ExitStack() as labs:
+        yield make
 
 
 @pytest.fixture
@@ -45,12 +47,11 @@ def lab(make_lab):
 
 
 @pytest.fixture
-def make_device(circuits):
+def make_device(make_lab):
     """An example board with no firmware running, for a driver alone."""
 
     def make(name="pico", version=(1, 28, 0), **changes):
-        device = Device(validate(board(name, **changes)), version=version)
-        circuits.append(device.circuit)
+        device = make_lab(board(name, **changes), version=version, boot=False).device
         device.wiring = validate(board(name, **changes))
         device.machine = device.load("machine")
         device.pin = lambda chip, key: device.machine.Pin(device.wiring["chips"][chip][key])

@@ -9,6 +9,7 @@ from ledrig_host._build.board import check_data
 from ledrig_host.resources import BOARDS
 from ledrig_host.sim.clock import MS
 from ledrig_host.sim.device import Device
+from ledrig_host.testing import Board
 
 MCU_BOARDS = ("pico", "pico2", "esp32", "esp32s3", "esp32c3")
 VERSIONS = ((1, 24, 1), (1, 28, 0), (1, 29, 0))
@@ -60,14 +61,20 @@ def brightest(history):
     return max(max(currents) for _, currents in history)
 
 
-class Lab:
-    def __init__(self, document=None, *, boot=True, kind=Device, **options):
+class Lab(Board):
+    """The public Board, with the simulator's insides within reach."""
+
+    def __init__(self, document=None, *, boot=True, kind=Device, version=(1, 28, 0), **options):
         document = board() if document is None else document
-        self.device = kind(validate(document), **options)
-        self.circuit = self.device.circuit
-        self.chips = self.circuit.chips
+        self._kind, self._options = kind, options
+        content = json.loads(document) if isinstance(document, bytes) else document
+        super().__init__(content, micropython=".".join(map(str, version)), boot=False)
+        self.device, self.circuit, self.chips = self._device, self._circuit, self._circuit.chips
         self.device.flash.write("board.json", as_bytes(document))
         self.greeting = self.boot() if boot else ""
+
+    def _make_device(self, version, modules):
+        return self._kind(self._wiring, version=version, **self._options)
 
     @property
     def now(self):
@@ -84,30 +91,26 @@ class Lab:
     def type(self, data):
         return self.device.exchange(data if isinstance(data, bytes) else data.encode()).decode()
 
-    def send(self, command):
-        output = self.type(json.dumps({"id": 1, "cmd": command}, separators=(",", ":")) + "\r")
-        assert output.count("\n") == 1, output
-        return json.loads(output)
+    def reply(self, command):
+        """Whether it is refused or not. The shell must print nothing else."""
+        before = self.output
+        reply = self._request(command)
+        assert self.output == before
+        return reply
 
     def ok(self, *commands):
         for command in commands:
-            reply = self.send(command)
+            reply = self.reply(command)
             assert reply["ok"], (command, reply)
         return reply
 
     def refused(self, command):
-        reply = self.send(command)
+        reply = self.reply(command)
         assert not reply["ok"], (command, reply)
         return reply["error"]
 
     def get(self, light):
         return self.ok(f"get {light}")["lights"][light]
-
-    def wait(self, ms):
-        self.device.run(ms)
-
-    def ma(self, light):
-        return self.circuit.ma(light)
 
     def settled(self, light):
         self.wait(SETTLE_MS)

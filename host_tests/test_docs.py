@@ -59,8 +59,6 @@ def test_device_examples(make_lab, page):
             continue  # they never end: see power/test_manual_page.py
         if "ledrig_shell.serve" in source:
             continue  # it never ends: see signals/test_manual_page.py
-        if "Timer" in source:
-            continue  # the fakes have none: see emulated/test_neighbours.py
         assert lights_something(make_lab(boot=False), source)
 
 

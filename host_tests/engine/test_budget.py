@@ -68,7 +68,7 @@ def test_a_change_of_colour_waits_for_another_chips_slow_pwm(make_lab):
 def test_a_chip_that_has_left_the_bus_lit_still_counts(make_lab, chip, command, ma):
     lab = make_lab(board(budget_ma=60))
     lab.ok(command)
-    lab.circuit.unplug(chip)
+    lab.unplug(chip)
     lab.wait(2000)
     totals = lab.watch_total()
     assert chip in lab.ok("off all")["note"]
@@ -76,7 +76,7 @@ def test_a_chip_that_has_left_the_bus_lit_still_counts(make_lab, chip, command, 
     lab.ok("set backlight 100")
     lab.wait(2000)
     assert 55 < max(totals) <= 60
-    lab.circuit.plug(chip, "main")
+    lab.plug(chip)
     lab.wait(2000)
     lab.ok("set backlight 100")
     assert lab.settled("backlight") == near([20] * 3, rel=0.01)
@@ -90,12 +90,12 @@ def test_a_fall_that_never_reaches_its_chip_makes_no_room(make_lab, order):
     document["chips"] = dict(order(document["chips"].items()))
     lab = make_lab(document)
     lab.ok("set keypad 100", "save keypad_alone", "off keypad", "set status 100")
-    lab.circuit.unplug("rgb")
+    lab.unplug("rgb")
     totals = lab.watch_total()
     lab.ok("recall keypad_alone")
     lab.wait(100)
     assert 7.5 < min(totals) <= max(totals) <= 8
-    lab.circuit.plug("rgb", "main")
+    lab.plug("rgb")
     lab.ok("recall keypad_alone")
     assert lab.settled("keypad") + lab.ma("status") == near([2.5] * 3 + [0] * 3)
 

@@ -65,7 +65,7 @@ def test_a_ramp_ends_at_the_currents_of_its_reply(make_lab, budget_ma, crowd, li
 def test_the_note_counts_the_lights_of_a_chip_that_is_lost(make_lab, before, command):
     lab = make_lab(board(budget_ma=30))
     lab.ok(before)
-    lab.circuit.unplug("rgb")
+    lab.unplug("rgb")
     lab.wait(1100)
     stated = stated_ma(lab.ok(command))
     lab.wait(1000)

@@ -100,10 +100,10 @@ def test_recovery_from_a_fault_loads_nothing(make_lab, imports):
     imports.clear()
     lab.ok("set all 50")
     lab.bus.hold_sda()
-    lab.chips["panel"].brown_out()
-    lab.circuit.unplug("rgb")
+    lab.brown_out("panel")
+    lab.unplug("rgb")
     lab.wait(3000)
-    lab.circuit.plug("rgb", "main")
+    lab.plug("rgb")
     lab.wait(3000)
     assert all(lab.ma("lcd") + lab.ma("status"))
     assert imports == []

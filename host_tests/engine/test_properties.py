@@ -89,7 +89,7 @@ def play(lab, document, seed, count, signals=False):
     excesses = guard_limits(lab, document)
     for _ in range(count):
         command = random_command(rng, document, signals)
-        reply = lab.send(command)
+        reply = lab.reply(command)
         assert reply["ok"] or ";" in reply["error"] or "at most" in reply["error"], command
         lab.wait(rng.choice([0, 0, 3, 40, 300]))
         if rng.random() < 0.15:
@@ -130,7 +130,7 @@ def test_after_random_faults_every_light_comes_right(make_lab, name, seed, signa
             rng.choice(list(lab.chips.values())).brown_out()
         elif fault == 4:
             lab.bus.hold_sda(rng.randrange(1, 10))
-        lab.send(random_command(rng, document, signals))
+        lab.reply(random_command(rng, document, signals))
         lab.wait(rng.choice([0, 3, 40, 200]))
     lab.bus.nack(0, 0)
     lab.ok("stop all")

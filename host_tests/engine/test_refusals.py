@@ -49,7 +49,7 @@ def test_a_flash_goes_on_after_a_refused_command(make_tapped, flashing, obstacle
 @pytest.mark.parametrize("command", ["stop torch,status", "set torch,status 50"])
 def test_a_flash_goes_on_when_another_lights_chip_does_not_answer(lab, command):
     lab.ok("set status 20", "flash torch 100 500 x20")
-    lab.circuit.unplug("rgb")
+    lab.unplug("rgb")
     lab.wait(1100)
     assert "does not answer" in lab.refused(command)
     assert lab.get("torch")["effect"] == "flash"
@@ -107,7 +107,7 @@ def test_a_typo_does_not_flash_a_fan5702_that_is_off_its_bus(make_tapped, typo, 
     lab = make_tapped()
     lab.ok("set lcd 1mA")
     lab.wait(20)
-    lab.circuit.unplug("panel")
+    lab.unplug("panel")
     lab.wait(lost_ms)
     with lab.without_ticks():
         history = lab.watch("lcd")

@@ -41,14 +41,14 @@ def test_an_ncp5623_that_is_lost_during_a_ramp_keeps_the_board_within_budget(gua
     lab.wait(500)
     for command in commands:
         lab.ok(command)
-    lab.circuit.unplug("rgb")
+    lab.unplug("rgb")
     lab.wait(4000)
     lab.ok(OTHERS)
     lab.wait(3000)
     assert excesses == []
     assert all(lab.ma("keypad") + lab.ma("torch")) or sum(lab.ma("status")) > BUDGET_MA / 2
 
-    lab.circuit.plug("rgb", "main")
+    lab.plug("rgb")
     lab.ok("off status")
     lab.wait(3000)
     assert excesses == []
@@ -69,10 +69,10 @@ def test_a_fan5702_that_is_lost_during_a_ramp_keeps_the_board_within_budget(
     lab.ok("ramp lcd 100 2s")
     lab.wait(500)
     if lost_first:
-        lab.circuit.unplug("panel")
+        lab.unplug("panel")
     for command in commands:
-        assert lab.send(command)["ok"] or lost_first
-    lab.circuit.unplug("panel")
+        assert lab.reply(command)["ok"] or lost_first
+    lab.unplug("panel")
     lab.wait(4000)
     lab.ok(OTHERS)
     lab.wait(3000)
@@ -95,8 +95,8 @@ def test_a_command_that_cannot_reach_a_lit_chip_frees_none_of_its_share(
     lab, excesses = guarded()
     lab.ok(*lighting)
     lab.wait(100)
-    lab.circuit.unplug("rgb")
-    lab.send(command)
+    lab.unplug("rgb")
+    lab.reply(command)
     lab.wait(2000)
     lab.ok(OTHERS)
     lab.wait(2000)
@@ -112,7 +112,7 @@ OUT_OF_REACH = pytest.mark.parametrize(
 
 def deinit_while_lost(lab, chip, light):
     lab.ok(f"set {light} 80")
-    lab.circuit.unplug(chip)
+    lab.unplug(chip)
     lab.wait(1100)
     lab.rig.deinit()
     assert all(lab.settled(light))
@@ -134,7 +134,7 @@ def test_a_lit_chip_that_deinit_cannot_reach_is_reported_and_darkened_later(guar
     deinit_while_lost(lab, chip, light)
     assert "does not answer" in lab.get(light)["error"]
     assert lab.ok("info")["chips"][chip]["health"] == "failed"
-    lab.circuit.plug(chip, "main")
+    lab.plug(chip)
     lab.wait(1100)
     assert lab.total_ma() == 0
 
@@ -142,7 +142,7 @@ def test_a_lit_chip_that_deinit_cannot_reach_is_reported_and_darkened_later(guar
 @pytest.mark.parametrize("chip", ["rgb", "panel"])
 def test_a_dark_chip_that_deinit_cannot_reach_is_not_tried_again(guarded, chip):
     lab, _ = guarded()
-    lab.circuit.unplug(chip)
+    lab.unplug(chip)
     lab.rig.deinit()
     frames = lab.frames()
     lab.wait(3000)
@@ -158,7 +158,7 @@ def test_a_chip_that_takes_a_code_without_an_ack_keeps_what_it_was_rounded_up_to
         acknowledged = write(byte)
         if len(seen[-1].data) < 2:
             return acknowledged
-        lab.circuit.unplug("panel")
+        lab.unplug("panel")
         return False
 
     lab.bus.write = write_and_fall_silent
@@ -213,7 +213,7 @@ def test_a_ramp_down_that_the_chip_may_have_missed_frees_nothing_early(guarded, 
     lab.wait(200)
     assert lab.ma("status") == lit
     if lost:
-        lab.circuit.unplug("rgb")
+        lab.unplug("rgb")
     lab.wait(2000)
     assert excesses == []
     assert lost or lab.ma("status")[0] < lit[0] / 2
@@ -223,10 +223,10 @@ def test_a_ramp_down_that_the_chip_may_have_missed_frees_nothing_early(guarded, 
 def test_a_ramp_that_never_reached_its_chip_leaves_no_room_behind(guarded, colour):
     lab, excesses = guarded(chips__rgb__budget_ma=10)
     lab.ok("set status white@100")
-    lab.circuit.unplug("rgb")
+    lab.unplug("rgb")
     lab.refused(f"ramp status {colour}@60 1500")
     lab.wait(1100)
-    lab.circuit.plug("rgb", "main")
+    lab.plug("rgb")
     lab.wait(2200)
     assert excesses == []
     assert sum(lab.ma("status")) > 9
@@ -247,20 +247,20 @@ def test_a_reset_that_the_chip_half_misses_stays_within_budget(guarded):
 def test_get_gives_what_is_reserved_for_a_lit_chip_that_has_failed(make_lab, after):
     lab = make_lab(board(budget_ma=70))
     lab.ok("set lcd 100")
-    lab.circuit.unplug("panel")
+    lab.unplug("panel")
     lab.ok("info", after, "set torch 100")
     lcd, torch = lab.get("lcd"), lab.get("torch")
     assert (lcd["ma"], lcd["reserved_ma"]) == ([0] * 3, [20] * 3)
     assert sum(torch["ma"]) == pytest.approx(70 - 3 * 20, abs=0.1)
     assert "reserved_ma" not in torch and "reserved_ma" not in lab.get("power")
-    lab.circuit.plug("panel", "main")
+    lab.plug("panel")
     lab.ok("chip panel reset")
     assert "reserved_ma" not in lab.get("lcd")
 
 
 def test_a_failed_chip_keeps_the_share_that_it_is_given_and_one_that_sleeps_keeps_none(make_lab):
     lab = make_lab(board(budget_ma=100))
-    lab.circuit.unplug("panel")
+    lab.unplug("panel")
     lab.ok("info", "chip rgb sleep", "set all 100")
     lab.wait(50)
     states = lab.ok("get")["lights"]

@@ -113,7 +113,7 @@ def test_no_commands_pass_a_limit_under_any_reading(document, readings, script):
     excesses = guard_limits(lab, document)
     lab.boot()
     for command, ms in script:
-        lab.send(command)
+        lab.reply(command)
         lab.wait(ms)
         assert (excesses, lab.circuit.broken_rules) == ([], [])
 
@@ -124,7 +124,7 @@ def test_a_refused_command_changes_nothing(document, script):
     """A twin that never gets the refused commands ends with the same lights and scenes."""
     lab, twin = Lab(document), Lab(document)
     for command, _ in script:
-        if lab.send(command)["ok"]:
+        if lab.reply(command)["ok"]:
             twin.ok(command)
         next_at = lab.now + 1500  # the same for both, because `stop` depends on the moment
         for each in (lab, twin):

@@ -37,7 +37,7 @@ def test_with_a_time_they_fade(lab, commands):
 @pytest.mark.parametrize("noticed", [False, True])
 def test_a_timed_off_is_accepted_on_a_failed_chip_and_ends_its_probes(lab, noticed):
     lab.ok("set lcd 1mA")
-    lab.circuit.unplug("panel")
+    lab.unplug("panel")
     lab.wait(1500 * noticed)
     lab.ok("off lcd 2s")
     lab.wait(2100)

@@ -27,7 +27,7 @@ class Connection:
         assert len(_encode(10**9, command)) <= LONGEST_LINE
         if command.split()[0] not in ("get", "info", "help", "chip"):
             self.orders.append(command)
-        if not (reply := self.lab.send(command))["ok"]:
+        if not (reply := self.lab.reply(command))["ok"]:
             raise CommandError(reply["error"])
         return reply
 

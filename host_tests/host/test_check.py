@@ -131,11 +131,11 @@ def test_the_peak_is_reached_and_never_passed(make_lab, case):
     for colour in colours:
         lab.ok("off all", f"fade all {colour}100 200")
         lab.wait(250)
-        lab.send("chip c pwm_hz 100")  # if it has a PWM: the same pulse is then a lower duty
+        lab.reply("chip c pwm_hz 100")  # if it has a PWM: the same pulse is then a lower duty
     pick = random.Random(case).choice
     for _ in range(30):
         light, value = pick(list(document["lights"])), f"{pick(colours)}{pick((0, 1, 40, 100))}"
-        lab.send(f"{pick(('fade', 'ramp', 'breathe'))} {light} {value} 200")  # some cannot ramp
+        lab.reply(f"{pick(('fade', 'ramp', 'breathe'))} {light} {value} 200")  # some cannot ramp
         lab.wait(pick((20, 400)))
     assert max(seen) == pytest.approx(peak, rel=1e-5)
 

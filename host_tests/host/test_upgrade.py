@@ -9,7 +9,6 @@ from lab import cie, near
 from ledrig_host._build import upgrade
 from ledrig_host._build.board import check_board
 from ledrig_host._build.compiler import device_files
-from ledrig_host._views.session import Session
 from ledrig_host.cli import main
 from tool import ROOT
 
@@ -72,9 +71,8 @@ def test_build_does_not_take_a_clones_source_for_an_old_copy(tmp_path, linked):
     assert release.read_tree(clone) == before
 
 
-def test_the_released_main_runs_on_the_current_library(circuits):
-    device = Session(check_board("pico")).device
-    circuits.append(device.circuit)
+def test_the_released_main_runs_on_the_current_library(make_lab):
+    device = make_lab(boot=False).device
     device.serial.receive(b"set lcd 50\rexit\r")
     device.execute(released_main().decode())
     output = device.take_output()

@@ -116,7 +116,7 @@ def test_the_periodic_check_mends_a_brown_out_without_a_flash(lab, hz, duty):
     display(lab, hz, duty)
     lab.ok("set lcd 2.4mA")
     history = lab.watch("lcd")
-    lab.chips["panel"].brown_out()
+    lab.brown_out("panel")
     lab.wait(2100)
     assert lab.ma("lcd") == near([FAN5702_MA[40] * duty] * 3)
     assert brightest(history) == near(FAN5702_MA[40] * duty)
@@ -125,7 +125,7 @@ def test_the_periodic_check_mends_a_brown_out_without_a_flash(lab, hz, duty):
 def test_a_brown_out_under_a_fast_pwm_is_reported_until_en_stays_high(lab):
     display(lab, 20_000, 0.5)
     lab.ok("set lcd 100")
-    lab.chips["panel"].brown_out()
+    lab.brown_out("panel")
     lab.wait(5000)
     assert lab.total_ma() == 0
     assert "hold the display's PWM high" in lab.get("lcd")["error"]
@@ -139,7 +139,7 @@ def test_a_chip_that_lost_its_bus_keeps_its_light_and_its_share(make_lab):
     lab = make_lab(document)
     lab.ok("set lcd 100")
     excesses = guard_limits(lab, document)
-    lab.circuit.unplug("panel")
+    lab.unplug("panel")
     lab.wait(3000)
     assert health(lab) == "failed"
     lab.ok("set torch 100")
@@ -147,7 +147,7 @@ def test_a_chip_that_lost_its_bus_keeps_its_light_and_its_share(make_lab):
     assert lab.ma("lcd") == [20] * 3
     assert sum(lab.ma("torch")) == near(10, 0.02)
     display(lab, 20_000, 0.5)
-    lab.circuit.plug("panel", "main")
+    lab.plug("panel")
     lab.wait(1100)
     assert health(lab) == "ok"
     assert lab.ma("lcd")[0] > 5

@@ -30,7 +30,7 @@ def test_an_absent_chip_fails_alone_and_is_taken_up_again(
     make_lab, document, at_boot, chip, light, address
 ):
     lab = make_lab(document, boot=not at_boot)
-    lab.circuit.unplug(chip)
+    lab.unplug(chip)
     if at_boot:
         assert address in lab.boot()
     error = lab.refused(f"set torch,{light} 50")
@@ -44,7 +44,7 @@ def test_an_absent_chip_fails_alone_and_is_taken_up_again(
     lab.wait(3000)
     edges = [late[0] for early, late in itertools.pairwise(history) if early[1] != late[1]]
     assert [edge - edges[1] for edge in edges[1:28]] == pytest.approx(range(0, 2700, 100), abs=16)
-    lab.circuit.plug(chip, "main")
+    lab.plug(chip)
     lab.wait(1200)
     assert min(lab.ma(light)) > 19.9
     assert health(lab)[chip] == "ok"
@@ -76,7 +76,7 @@ def test_a_command_after_an_unseen_brown_out_does_not_flash(make_lab):
     lab = make_lab(board(chips__panel__pwm_hz=None))
     lab.ok("set buttons 10")
     history = lab.watch("buttons")
-    lab.chips["panel"].brown_out()
+    lab.brown_out("panel")
     lab.ok("set power 10")
     assert lab.ma("buttons") == history[0][1] == [brightest(history)] * 2
 
@@ -85,7 +85,7 @@ def test_a_command_after_an_unseen_brown_out_does_not_flash(make_lab):
 def test_on_after_an_unseen_brown_out_of_a_dark_chip_does_not_flash(make_lab, light):
     lab = make_lab(board(chips__panel__pwm_hz=None, refresh_ms=0))
     lab.ok(f"set {light} {FAN5702_MA[10]}mA", f"off {light}")
-    lab.chips["panel"].brown_out()
+    lab.brown_out("panel")
     lab.wait(5)
     history = lab.watch(light)
     lab.ok(f"on {light}")
@@ -96,7 +96,7 @@ def test_on_after_an_unseen_brown_out_of_a_dark_chip_does_not_flash(make_lab, li
 def test_a_brown_out_during_a_ramp_is_mended_when_it_ends(lab, light, chip):
     ms = lab.ok(f"ramp {light} 100 3s")["ms"]
     lab.wait(500)
-    lab.chips[chip].brown_out()
+    lab.brown_out(chip)
     lab.wait((ms + ms / 30) * 1.25 - 500 + 30)
     assert min(lab.ma(light)) > 19.9
 
@@ -228,7 +228,7 @@ def test_a_refused_chip_action_changes_nothing(make_lab, changes, command, messa
 
 def test_chips_names_each_fault_without_touching_the_bus(make_lab):
     lab = make_lab(boot=False)
-    lab.circuit.unplug("rgb")
+    lab.unplug("rgb")
     rig = lab.device.load("ledrig.rig").Rig.load()
     frames = lab.frames()
     chips = rig.chips()
@@ -277,13 +277,13 @@ def test_tick_comes_to_rest_while_a_lost_chip_holds_the_whole_budget(make_lab):
     lab = make_lab(board(budget_ma=8, chips__panel__pwm_hz=None), boot=False)
     rig = lab.device.load("ledrig.rig").Rig.load()
     rig["status"].set("blue@100")
-    lab.circuit.unplug("rgb")
+    lab.unplug("rgb")
     rig["all"].set(100)
     lab.wait(50)
     rig.tick()
     assert not rig.tick()
     assert lab.total_ma() <= 8
-    lab.circuit.plug("rgb", "main")
+    lab.plug("rgb")
     rig["status"].off()
     assert min(lab.settled("keypad")) > 0
 
@@ -295,10 +295,10 @@ def test_a_chip_that_returns_dark_does_not_show_its_old_current_first(
 ):
     lab = make_lab(board(refresh_ms=0))
     lab.ok(f"set {light} 100")
-    lab.circuit.unplug(chip)
+    lab.unplug(chip)
     assert lab.ok(f"chip {chip}")["chip"]["health"] == "failed"
-    lab.chips[chip].brown_out()
-    lab.circuit.plug(chip, "main")
+    lab.brown_out(chip)
+    lab.plug(chip)
     history = lab.watch(light)
     lab.ok(command.format(light))
     assert max(max(currents) for _, currents in history) <= most_ma

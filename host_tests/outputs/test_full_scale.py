@@ -81,7 +81,7 @@ def test_other_chips_make_room_before_the_scale_rises(make_lab):
 def test_it_is_restored_after_a_brown_out_without_an_overshoot(lab, ma, key, light):
     lab.ok(f"chip panel set full_scale {ma}", f"chip panel set {key} 47")
     history = lab.watch(light)
-    lab.chips["panel"].brown_out()
+    lab.brown_out("panel")
     lab.wait(2100)
     assert [lab.ma(light)[0], brightest(history)] == near([FAN5702_MA[47] * ma / 20] * 2)
 

@@ -95,7 +95,7 @@ def test_a_scene_and_the_periodic_check_bring_the_sum_back(make_lab, chip):
     lab.ok("set lamp 30mA", "save work", "off", "recall work")
     assert lab.settled("lamp") == near([30], 0.02)
     history = lab.watch("lamp")
-    lab.chips[chip].brown_out()
+    lab.brown_out(chip)
     lab.wait(1100)
     assert lab.ma("lamp") + [brightest(history)] == near([30, 30], 0.02)
 

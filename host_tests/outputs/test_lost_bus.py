@@ -21,7 +21,7 @@ def cut_off(make_lab):
         lab = make_lab(board(name))
         lab.ok("set lcd 1mA", *commands)
         lab.wait(20)
-        lab.circuit.unplug("panel")
+        lab.unplug("panel")
         return lab, lab.watch("lcd")
 
     return cut_off_
@@ -42,7 +42,7 @@ def test_commands_and_questions_do_not_multiply_the_flashes(cut_off):
     lab, history = cut_off()
     for _ in range(100):
         for command in ("set lcd 20", "set all 20", "info", "chip panel", "ramp lcd 9 1s"):
-            lab.send(command)
+            lab.reply(command)
         lab.wait(100)
     assert len(flashes(history)) <= 2 * 4  # at 0, 1, 3 and 7 s, for checks and for commands
 
@@ -57,7 +57,7 @@ def test_off_ends_the_flashes(cut_off, command, others):
     lab.ok("info")
     lab.wait(130_000)
     assert (flashes([(0, [0]), *history]), lab.ma("lcd")) == ([], [0, 0, 0])
-    lab.circuit.plug("panel", "main")
+    lab.plug("panel")
     lab.wait(1100)
     assert lab.ok("chip panel")["chip"]["health"] == "ok"
     assert lab.ma("lcd") == [0, 0, 0]
@@ -75,7 +75,7 @@ def test_a_bus_that_returns_is_taken_up_at_the_next_check_without_a_flash(cut_of
     lab, _ = cut_off()
     lab.wait(70_000)
     history = lab.watch("lcd")
-    lab.circuit.plug("panel", "main")
+    lab.plug("panel")
     lab.wait(1100)
     assert lab.ma("lcd")[0] == brightest(history) == near(1, 0.01)
 
@@ -84,15 +84,15 @@ def test_a_bus_that_returns_is_taken_up_at_the_next_check_without_a_flash(cut_of
 def test_a_supply_that_returns_after_long_is_taken_up_by_a_command(cut_off, command):
     lab, _ = cut_off()
     lab.wait(70_000)
-    lab.chips["panel"].brown_out()
-    lab.circuit.plug("panel", "main")
+    lab.brown_out("panel")
+    lab.plug("panel")
     lab.ok(command)
     assert lab.settled("lcd")[0] == near(1, 0.01)
 
 
 def test_off_after_an_unseen_brown_out_brings_the_other_lights_back(lab):
     lab.ok("set lcd,buttons 100")
-    lab.chips["panel"].brown_out()
+    lab.brown_out("panel")
     lab.ok("off lcd")
     assert lab.settled("buttons") == near([20, 20])
 
@@ -118,9 +118,9 @@ def test_off_on_a_stuck_bus_darkens_what_en_can(make_lab):
 
 def test_off_is_kept_for_a_chip_that_no_pin_can_darken(lab):
     lab.ok("set status 50")
-    lab.circuit.unplug("rgb")
+    lab.unplug("rgb")
     assert "does not answer" in lab.ok("off status")["note"]
-    lab.circuit.plug("rgb", "main")
+    lab.plug("rgb")
     lab.wait(1100)
     assert (lab.ma("status"), lab.get("status")["level"]) == ([0, 0, 0], 0)
 
@@ -142,7 +142,7 @@ def test_retries_and_restarts_are_counted(lab):
     lab.ok("set status 60")
     assert counts() == quiet | {"rgb": (1, 0)}
     for _ in range(3):
-        lab.chips["panel"].brown_out()
+        lab.brown_out("panel")
         lab.wait(1100)
     assert counts() == quiet | {"rgb": (1, 0), "panel": (3, 3)}
     assert "retries: 3\r\n  restarts: 3" in lab.type("chip panel\r")
@@ -166,7 +166,7 @@ def test_going_dark_does_not_hide_a_brown_out_that_has_reset_every_code_to_full(
     lab = make_lab(board(refresh_ms=0, **changes))
     lab.ok(*before)
     lit, history = lab.settled("buttons"), lab.watch("buttons")
-    lab.chips["panel"].brown_out()
+    lab.brown_out("panel")
     lab.wait(5)
     lab.ok(*after)
     assert lab.settled("buttons") == lit

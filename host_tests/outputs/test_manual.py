@@ -49,7 +49,7 @@ def test_the_values_show_outlast_the_checks_and_return_after_a_brown_out(make_la
     history = watch(lab.device, lab.chips[chip], lambda: [lab.ma(x) for x in lights_of(chip)])
     lab.wait(3000)
     assert {str(currents) for _, currents in history} == {str(history[0][1])}
-    lab.chips[chip].brown_out()
+    lab.brown_out(chip)
     lab.wait(2000)
     assert carried(lab, chip) == near(expected, 0.005)
     for name in lights_of(chip):
@@ -128,9 +128,9 @@ def test_a_refusal_says_why_and_changes_nothing(make_lab, changes, command, mess
 
 def test_a_chip_that_has_left_its_bus_is_not_made_manual(lab):
     lab.ok("set status 50")
-    lab.circuit.unplug("rgb")
+    lab.unplug("rgb")
     assert "does not answer" in lab.refused("chip rgb set step 5")
-    lab.circuit.plug("rgb", "main")
+    lab.plug("rgb")
     lab.wait(1100)
     assert (lab.ok("chip rgb")["chip"]["health"], lab.get("status")["level"]) == ("ok", 50)
     assert min(lab.ma("status")) > 4
@@ -141,9 +141,9 @@ def test_an_action_that_fails_within_a_ramp_leaves_the_light_on_its_way(lab, act
     lab.ok("set lcd 10")
     ms = lab.ok("ramp lcd 100 5s")["ms"]
     lab.wait(500)
-    lab.circuit.unplug("panel")
+    lab.unplug("panel")
     assert "does not answer" in lab.refused(f"chip panel {action}")
-    lab.circuit.plug("panel", "main")
+    lab.plug("panel")
     lab.wait(1500)
     assert ms > 4000
     assert 20 * cie(10) < lab.ma("lcd")[0] < 10
@@ -183,11 +183,11 @@ def test_no_sequence_passes_a_limit_and_each_reply_is_true(make_lab, mcu, seed):
     for _ in range(150):
         chip, light = rng.choice(list(keys)), rng.choice(list(document["lights"]))
         value = rng.choice([0, 2, 12, 28, 31, 50, 63, "off"])
-        reply = lab.send(f"chip {chip} set {rng.choice(keys[chip])} {value}")
+        reply = lab.reply(f"chip {chip} set {rng.choice(keys[chip])} {value}")
         if reply["ok"]:
             accepted += 1
             assert carried(lab, chip) == near(reply["chip"]["ma"], 0.007)
-        lab.send(rng.choice([f"breathe {light} 100 200"] * 3 + [f"off {light}"]))
+        lab.reply(rng.choice([f"breathe {light} 100 200"] * 3 + [f"off {light}"]))
         lab.wait(rng.choice([0, 30]))
         assert excesses == []
     assert accepted > 50

@@ -103,7 +103,7 @@ def test_a_ramp_down_after_an_unseen_brown_out_does_not_wrap(lab):
     lab.ok("set status 60")
     before = max(lab.ma("status"))
     history = lab.watch("status")
-    lab.chips["rgb"].brown_out()
+    lab.brown_out("rgb")
     lab.ok("ramp status 30 1s")
     lab.wait(3000)
     assert brightest(history) == before
@@ -169,7 +169,7 @@ def test_a_ramp_goes_on_as_a_fade_when_a_command_is_rolled_back(make_lab):
     ms = lab.ok("ramp lcd 100 3s")["ms"]
     lab.wait(ms / 2)
     before = lab.ma("lcd")[0]
-    lab.circuit.unplug("rgb")
+    lab.unplug("rgb")
     lab.refused("set lcd,status 5")
     assert lab.settled("lcd")[0] == pytest.approx(before, rel=0.25)
     lab.wait(ms / 2)

@@ -49,7 +49,7 @@ def test_a_fan5702_that_is_deaf_while_en_is_low_dims_by_its_codes(make_lab, monk
 def test_a_burst_of_glitches_is_not_taken_for_a_deaf_fan5702(lab, count):
     for byte in range(16):
         lab.bus.nack(byte, count)
-        lab.send("chip panel reset")
+        lab.reply("chip panel reset")
         lab.bus.nack(0, 0)
         assert "note" not in lab.ok("chip panel wake")["chip"]
 
@@ -114,7 +114,7 @@ def test_a_fan5776_that_does_not_try_again_comes_back_on_a_shutdown(make_lab, mo
     lab = make_lab()
     lab.ok("set torch 100")
     lab.wait(20)
-    lab.chips["boost"].brown_out()
+    lab.brown_out("boost")
     lab.wait(3000)
     assert lab.ma("torch") == [0, 0]
     for command in remedy:

@@ -26,10 +26,10 @@ def test_its_chip_fails_alone_and_names_the_remedy(make_lab, name, version, comm
     lab = make_lab(board(name, refresh_ms=100), version=version)
     lab.wait(1)
     lab.device.mcu.rmt_is_dead = True
-    lab.send(command)
+    lab.reply(command)
     lab.wait(2000)  # more retries than there are channels
-    assert REMEDY in lab.send("set keypad 100")["error"]
-    assert REMEDY in lab.send("chip keys reset")["error"]
+    assert REMEDY in lab.reply("set keypad 100")["error"]
+    assert REMEDY in lab.reply("chip keys reset")["error"]
     lab.ok("set lcd 100")
     lab.wait(20)
     assert lab.device.circuit.ma("lcd") == near([20] * 3)

@@ -1,13 +1,10 @@
+from functools import partial
+
 import pytest
 
 from power.watching import PowerLab
 
 
 @pytest.fixture
-def make_lab(circuits):
-    def make(*args, **options):
-        lab = PowerLab(*args, **options)
-        circuits.append(lab.circuit)
-        return lab
-
-    return make
+def make_lab(make_lab):
+    return partial(make_lab, lab_class=PowerLab)

@@ -105,7 +105,7 @@ def test_only_chips_that_can_lose_their_settings_are_checked(make_lab):
     assert lab.ticks == []
     lab.ok("chip all wake")
     lit = lab.settled("status")
-    lab.chips["rgb"].brown_out()
+    lab.brown_out("rgb")
     lab.wait(1000)
     assert lab.ma("status") == lit != [0, 0, 0]
 

@@ -95,7 +95,7 @@ def test_one_lit_light_keeps_its_own_chip_running_and_no_other(lab):
     ],
 )
 def test_what_lights_nothing_starts_nothing(lab, command):
-    reply = lab.send(command)
+    reply = lab.reply(command)
     lab.wait(2000)
     assert lab.is_quiet()
     assert "note" not in reply and "error" not in str(reply.get("lights"))
@@ -313,13 +313,13 @@ def test_a_chip_under_manual_control_is_left_running(lab):
 @pytest.mark.parametrize("light", ["status", "lcd"])
 def test_a_chip_that_has_gone_is_reported_when_it_is_next_needed(lab, light):
     chip = CHIP_OF[light]
-    lab.circuit.unplug(chip)
+    lab.unplug(chip)
     lab.wait(5000)
     assert lab.health() == ALL_IDLE
     assert f"chip {chip}" in lab.refused(f"set {light} 50")
     lab.wait(5000)
     assert (lab.health()[chip], lab.get(light)["level"]) == ("failed", 0)
-    lab.circuit.plug(chip, "main")
+    lab.plug(chip)
     lab.wait(5000)
     assert lab.health() == ALL_IDLE
 
@@ -327,10 +327,10 @@ def test_a_chip_that_has_gone_is_reported_when_it_is_next_needed(lab, light):
 def test_a_chip_that_goes_in_an_effects_gap_is_reported_and_comes_back(lab):
     lab.ok("blink status 100 100 4900")
     lab.wait(1000)
-    lab.circuit.unplug("rgb")
+    lab.unplug("rgb")
     lab.wait(4500)
     assert "does not answer" in lab.get("status")["error"]
-    lab.circuit.plug("rgb", "main")
+    lab.plug("rgb")
     lab.wait(4550)
     assert any(lab.ma("status"))
 

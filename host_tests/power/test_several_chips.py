@@ -49,7 +49,7 @@ def test_a_bad_line_changes_no_chip(lab, command, error):
 
 def test_a_chip_that_does_not_answer_gets_a_note_and_the_others_sleep(lab):
     lab.ok("set all 50")
-    lab.circuit.unplug("rgb")
+    lab.unplug("rgb")
     reply = lab.ok("chip all sleep")
     assert "chip rgb" in reply["note"] and "does not answer" in reply["note"]
     assert health(reply) == dict.fromkeys(RUNNING, "asleep") | {"rgb": "failed"}

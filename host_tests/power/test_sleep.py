@@ -3,6 +3,7 @@
 import random
 
 import pytest
+from ledrig_host.testing import DeviceError
 
 from engine.test_properties import ROUNDS, random_command
 from lab import MCU_BOARDS, VERSIONS, board, brightest, cie, near
@@ -177,6 +178,7 @@ def test_held_pins_stay_dark_through_a_deep_sleep_and_light_after_it(make_lab, n
     lit_ma = 3 * 1440 / 62 + 13 * 20 + 20 * 0.24621 + 4  # `power` is held to 5 mA
     totals = lab.watch_total()
     lab.device.boot(DEEP_SLEEPER.replace("HOLD", "True"))
+    lab.wait(100)
     assert max(totals) == near(lit_ma)
     lab.wait(3000)
     assert lab.total_ma() == 0
@@ -191,7 +193,8 @@ def test_held_pins_stay_dark_through_a_deep_sleep_and_light_after_it(make_lab, n
 def test_without_the_hold_an_esp32_lets_go_of_its_pins(make_lab, name):
     lab = make_lab(board(name), boot=False)
     lab.device.boot(DEEP_SLEEPER.replace("HOLD", "False"))
-    lab.wait(3000)
+    with pytest.raises(DeviceError, match="keys: DATA was left"):
+        lab.wait(3000)
     assert lab.chips["keys"].broken_rules == ["DATA was left to the chip's pull-up"]
     lab.chips["keys"].broken_rules.clear()
 
@@ -207,11 +210,11 @@ def test_every_start_releases_the_holds(make_lab, name, before):
         rig.chip("all", "sleep")
     elif before == "failed":
         rig["buttons"].set(50)
-        lab.circuit.unplug("panel")
+        lab.unplug("panel")
     rig.deinit(hold=True)
     assert len(lab.device.mcu.held) == 6
     if before == "failed":
-        lab.circuit.plug("panel", "main")
+        lab.plug("panel")
     if before != "running":
         rig.chip("all", "wake")
     rig["lcd,keypad,torch,led"].set(100)

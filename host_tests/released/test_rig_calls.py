@@ -233,7 +233,7 @@ def test_run_is_a_coroutine_that_ticks(lab, rig):
 def test_an_error_has_its_message_last_and_changes_nothing(lab, rig, call, kind):
     rig["lcd"].set(50)
     rig.chip("keys", "sleep")
-    lab.circuit.unplug("rgb")
+    lab.unplug("rgb")
     with pytest.raises(kind) as error:
         call(rig)
     assert is_message(error.value.args[-1])
@@ -248,7 +248,7 @@ def test_a_damaged_scene_file_is_a_value_error(lab, rig):
 
 
 def test_all_goes_on_past_a_failed_chip_and_returns_the_note(lab, rig):
-    lab.circuit.unplug("rgb")
+    lab.unplug("rgb")
     assert is_message(rig["all"].set(100))
     assert is_message(rig["status"].get()["error"])
     assert lab.settled("torch") == near([20] * 2)

@@ -44,10 +44,10 @@ class Session:
         self.lab.wait(int(ms))
 
     def unplug(self, chip):
-        self.lab.circuit.unplug(chip)
+        self.lab.unplug(chip)
 
     def plug(self, chip):
-        self.lab.circuit.plug(chip, "main")
+        self.lab.plug(chip)
 
     def hold_scl(self, _):
         self.lab.bus.scl_held = True

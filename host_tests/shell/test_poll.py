@@ -26,7 +26,7 @@ def start(make_lab):
 def move_button(lab, pressed, then_ms):
     """Its contact bounces for 12 ms."""
     for closed in (pressed, not pressed) * 4 + (pressed,):
-        lab.circuit.lines[15].drive(False if closed else None)
+        lab.drive(15, 0 if closed else None)
         lab.wait(1.5)
     lab.wait(then_ms)
 
@@ -53,7 +53,7 @@ def test_a_glitch_is_no_press(start):
 
 def test_the_manuals_program_outlives_a_silent_chip(start):
     lab = start(BUTTON_PROGRAM, print=(printed := []).append)
-    lab.circuit.unplug("panel")
+    lab.unplug("panel")
     lab.wait(2000)
     lab.device.take_output()
     move_button(lab, True, 100)

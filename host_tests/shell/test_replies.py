@@ -139,7 +139,7 @@ def test_a_few_lights_are_read_before_anything_is_sent(large):
 def test_a_get_that_is_cut_short_ends_in_an_error(large, monkeypatch, sent):
     names, lights = list(large.rig), type(large.rig["all"])
     fail_at_call(monkeypatch, lights, "get", {sent, 2 * sent + 1})
-    reply = large.send("get")
+    reply = large.reply("get")
     assert (reply["id"], reply["ok"], list(reply["lights"])) == (1, False, names[:sent])
     assert reply["error"].startswith(NO_MEMORY)
     *lines, verdict, _ = large.type("get\r").split("\r\n")[1:]
@@ -161,7 +161,7 @@ def test_a_report_is_well_formed_wherever_the_heap_runs_out_for_good(lab, monkey
     for fitting in itertools.count(2):  # the first call renders the id, and the second everything
         with monkeypatch.context() as patch:
             fail_at_call(patch, lab.device.load("json"), "dumps", {1, *range(fitting, 999)})
-            reply = lab.send(command)
+            reply = lab.reply(command)
         if reply["ok"]:
             break
         assert (reply["id"], reply["error"]) == (1, NO_MEMORY)
@@ -181,14 +181,14 @@ def test_a_command_that_has_run_is_ok_without_room_for_its_result(
     lab, monkeypatch, command, light, ma
 ):
     limit_json(monkeypatch, lab, 10)
-    assert lab.send(command) == {"id": 1, "ok": True}
+    assert lab.reply(command) == {"id": 1, "ok": True}
     lab.wait(2000)
     assert lab.ma(light) == near([ma] * 3, rel=0.01)
 
 
 def test_a_command_does_not_run_without_room_for_its_id(lab, monkeypatch):
     fail_at_call(monkeypatch, lab.device.load("json"), "dumps", {0})
-    reply = lab.send("set lcd 100")
+    reply = lab.reply("set lcd 100")
     assert (reply["id"], reply["ok"], lab.settled("lcd")) == (1, False, [0, 0, 0])
 
 

@@ -303,7 +303,7 @@ def test_a_refusal_names_the_remedy_and_changes_nothing(lab, command, error):
 
 def test_a_command_that_a_chip_misses_leaves_every_layer_as_it_was(lab):
     lab.ok("set torch,buttons 30", "hold torch,buttons 60 1h 1s")
-    lab.circuit.unplug("panel")
+    lab.unplug("panel")
     lab.refused("set torch:5,torch,buttons:5 90")
     assert (lab.settled("torch"), lab.get("torch")["effect"]) == (torch_at(60), "hold")
     assert "panel" in lab.ok("clear torch,buttons")["note"]

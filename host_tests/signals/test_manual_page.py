@@ -1,7 +1,5 @@
 """The program of docs/signals.md. emulated/test_signals.py plays the same story on a Pico."""
 
-from types import SimpleNamespace
-
 import pytest
 
 from signals.story import PROGRAM, play
@@ -9,16 +7,15 @@ from signals.story import PROGRAM, play
 
 def test_the_complete_program(make_lab):
     lab = make_lab(boot=False)
-    sensor = SimpleNamespace(read_u16=lambda: 65535)
-    lab.device.built_in["machine"].ADC = lambda _: sensor
+    lab.analog(26, 65535)
     lab.device.boot(PROGRAM)
     lab.device.take_output()
 
     def pull(gpio, low):
-        lab.circuit.lines[gpio].drive(False if low else None)
+        lab.drive(gpio, 0 if low else None)
 
     def shine(part):
-        sensor.read_u16 = lambda: round(part * 65535)
+        lab.analog(26, round(part * 65535))
 
     play(lab.circuit, lab.wait, pull, shine)
     assert lab.get("status")["colour"] == "#00ff00"

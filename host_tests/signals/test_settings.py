@@ -82,7 +82,7 @@ def test_the_room_that_a_gain_frees_goes_to_the_other_lights(make_lab):
 
 def test_a_sensors_loop_is_not_refused_by_a_manual_or_failed_chip(lab):
     lab.ok("set all 100", "chip keys set code 15")
-    lab.circuit.unplug("panel")
+    lab.unplug("panel")
     assert "panel" in lab.ok("gain all 50")["note"]
     assert lab.settled("torch") + lab.ma("keypad") == near([10] * 5)
     lab.ok("off keypad", "on keypad")

@@ -13,5 +13,9 @@ class LinkError(LedrigError):
     """The serial port cannot be opened, or was lost."""
 
 
+class DeviceError(LedrigError, AssertionError):
+    """On a simulated board, the program raised an exception or broke a rule of a datasheet."""
+
+
 class NoReplyError(LinkError, TimeoutError):
     """The port is open, but the shell does not answer."""

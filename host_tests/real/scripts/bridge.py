@@ -43,8 +43,6 @@ def call(handle, name, args, kwargs):
 
 
 class Proxy:
-    OUT, OPEN_DRAIN, PULL_UP = 1, 2, 1
-
     def __init__(self, handle):
         self.handle = handle
 
@@ -56,6 +54,8 @@ class Proxy:
 
 
 class Pin(Proxy):
+    OUT, OPEN_DRAIN, PULL_UP = (1, 2, 1) if platform == "rp2" else (3, 7, 2)
+
     def __init__(self, *args, **kwargs):
         self.handle = call("machine", "Pin", args, kwargs).handle
 

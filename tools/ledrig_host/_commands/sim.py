@@ -1,4 +1,4 @@
-"""`ledrig sim`: the firmware's shell on a simulated board."""
+"""`ledrig sim`: the firmware's shell, or the user's own program, on a simulated board."""
 
 import os
 import re
@@ -6,47 +6,67 @@ import sys
 from argparse import Namespace
 from contextlib import suppress
 
+from .._build.additions import read_additions
 from .._build.board import check_board
 from .._link.client import LONGEST_LINE
-from .._views.session import PROMPT, Session
+from .._views.session import PROMPT, Session, as_text
 from ..errors import LedrigError
 from .lines import stdin_lines, without_comment
 from .waits import Schedule, wait_ms
 
+_GREETING = re.compile(r"ledrig \S+, type help\n(warning: .*\n)*ledrig> ")
+
 
 def run(arguments: Namespace) -> None:
-    session = Session(check_board(arguments.board))
+    session = Session(check_board(arguments.board), read_additions(arguments.add))
     interactive = sys.stdin and sys.stdin.isatty() and sys.stdout.isatty()
     if os.name == "posix" and (arguments.pty or interactive):
         from .._views import live  # noqa: PLC0415 - it needs termios, which Windows lacks
 
         (live.run_on_pty if arguments.pty else live.run_in_terminal)(session)
-        return
-    if arguments.pty:
+    elif arguments.pty:
         raise LedrigError("--pty needs Linux or macOS; on Windows, run it in WSL")
-    greeting = session.boot()
-    if not interactive:
+    elif interactive:
+        # Windows' console echoes and edits a line by itself, so it needs only the prompts.
+        print(as_text(session.boot()), end="", flush=True)
+        with suppress(KeyboardInterrupt):
+            _answer_lines(session, PROMPT.decode())
+    else:
+        print(_GREETING.sub("", as_text(session.boot())), end="", flush=True)
         _answer_lines(session, "")
-        return
-    # Windows' console echoes and edits a line by itself, so it needs only the prompts.
-    print(greeting.decode().replace("\r\n", "\n"), end="", flush=True)
-    with suppress(KeyboardInterrupt):
-        _answer_lines(session, PROMPT.decode())
+    session.raise_failure()
 
 
 def _answer_lines(session: Session, prompt: str) -> None:
+    session.raise_failure()
     schedule = Schedule(session.now_ms)
     for line in schedule.follow(stdin_lines()):
         if len(line) > LONGEST_LINE:  # it was cut, so no editing key may make it short enough
-            line = re.sub(rb"[\0-\x1f\x7f]", b"?", line)
+            _answer(re.sub(rb"[\0-\x1f\x7f]", b"?", line), session)
         elif _waited(line, session, schedule):
-            print(prompt, end="", flush=True)
-            continue
-        session.catch_up()
-        print(session.reply(line), end="", flush=True)
-        if not session.device.running:
+            _show_printed(session)
+        else:
+            _answer(line, session)
+        if not session.is_alive:
             break
         print(prompt, end="", flush=True)
+
+
+def _answer(line: bytes, session: Session) -> None:
+    session.catch_up()
+    _show_printed(session)
+    was_running = session.device.running
+    print(session.reply(line), end="", flush=True)
+    if not was_running or (session.device.running and session.device.serial.pending):
+        raise LedrigError(
+            "main.py does not read commands; serve ledrig_shell in it, or give only wait lines"
+        )
+
+
+def _show_printed(session: Session) -> None:
+    """What the user's program has printed by itself. Its shell may greet only now."""
+    print(_GREETING.sub("", as_text(session.device.take_output())), end="", flush=True)
+    session.raise_failure()
 
 
 def _waited(line: bytes, session: Session, schedule: Schedule) -> bool:

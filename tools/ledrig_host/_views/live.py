@@ -16,7 +16,7 @@ from .session import Session
 
 _FRAME_S = 1 / 30
 _SHELL_ROWS = 7
-_CTRL_D = b"\x04"
+_CTRL_C, _CTRL_D = b"\x03", b"\x04"
 
 
 class _Screen:
@@ -80,9 +80,9 @@ def run_in_terminal(session: Session) -> None:
         stack.callback(screen.close)
         screen.update()
         screen.show_shell(session.boot())
-        while session.device.running:
+        while session.is_alive:
             typed = os.read(keyboard, 1024) or _CTRL_D if _readable(keyboard) else b""
-            if typed == _CTRL_D:
+            if typed == _CTRL_D or (_CTRL_C in typed and not session.device.running):
                 break
             session.catch_up()
             screen.show_shell(session.exchange(typed))
@@ -100,13 +100,16 @@ def run_on_pty(session: Session) -> None:
             stack.callback(screen.close)
             screen.update()
         print(f"The simulated board is on {name}", flush=True)
-        while True:
-            # There is no REPL to go to, so exit and Ctrl-C restart the shell.
-            output = b"" if session.device.running else session.boot()
+        _send(ours, session.boot())
+        while session.is_alive:
             received = os.read(ours, 1024) if _readable(ours) else b""
             session.catch_up()
-            output += session.exchange(received)
-            _send(ours, output)
+            was_running = session.device.running
+            _send(ours, session.exchange(received))
+            session.raise_failure()
+            if was_running and not session.device.running:
+                # There is no REPL to go to, so exit and Ctrl-C start main.py again.
+                _send(ours, session.boot())
             if screen:
                 screen.update()
 

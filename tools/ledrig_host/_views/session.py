@@ -1,31 +1,47 @@
-"""The firmware's shell on a simulated board."""
+"""A simulated board in real time, with the shell or the user's own main.py."""
 
 import time
+from collections.abc import Callable, Mapping
+from functools import partial
 
 from .._build.board import CheckedBoard
+from .._build.simulated import store
+from ..errors import LedrigError
 from ..sim.clock import MS
 from ..sim.device import Device
+from ..sim.mcu import CtrlC, Hang
+from ..sim.tracebacks import device_traceback
 
 PROMPT = b"ledrig> "
 
 
 class Session:
-    def __init__(self, board: CheckedBoard) -> None:
+    def __init__(self, board: CheckedBoard, own_files: Mapping[str, bytes] | None = None) -> None:
         self.board = board
         self.device = Device(board.wiring)
-        self.device.flash.write("board.json", board.data)
+        self._failure: str | None = None  # the last line of the traceback that ended main.py
+        store(self.device.flash, board, own_files or {})
         self._caught_up_at = time.monotonic()
+
+    @property
+    def is_alive(self) -> bool:
+        """Whether main.py runs, or has left a Timer or a pin's interrupt at work."""
+        return not self._failure and (self.device.running or bool(self.device.mcu.interrupt_stops))
+
+    def raise_failure(self) -> None:
+        if self._failure:
+            raise LedrigError(f"main.py ended with {self._failure}")
 
     def boot(self) -> bytes:
         self.device.soft_reset()
-        self.device.boot()
+        self._run(self.device.boot)
         self._caught_up_at = time.monotonic()
         return self.device.take_output()
 
     def catch_up(self) -> None:
         """Let as much time pass on the board as has passed here."""
         now = time.monotonic()
-        self.device.run((now - self._caught_up_at) * 1000)
+        self._run(lambda: self.device.run((now - self._caught_up_at) * 1000))
         self._caught_up_at = now
 
     def now_ms(self) -> float:
@@ -35,13 +51,15 @@ class Session:
     def skip(self, ms: float) -> None:
         """Let time pass on the board alone, however long that takes here."""
         self.catch_up()
-        self.device.run(ms)
+        self._run(lambda: self.device.run(ms))
         self._caught_up_at = time.monotonic()
 
     def exchange(self, data: bytes) -> bytes:
         # In small pieces, as a person or a careful program sends them: a UART would drop a flood.
-        pieces = (data[start : start + 32] for start in range(0, len(data), 32))
-        return b"".join(self.device.exchange(piece) for piece in pieces if self.device.running)
+        for start in range(0, len(data), 32):
+            if self.device.running:
+                self._run(partial(self.device.deliver, data[start : start + 32]))
+        return self.device.take_output()
 
     def reply(self, line: bytes) -> str:
         """To one line, without echo or prompt."""
@@ -49,4 +67,18 @@ class Session:
         if not line.lstrip(b" ").startswith(b"{"):
             last_echo = output.removesuffix(PROMPT).rpartition(b"\r\n" + PROMPT)[2]
             output = last_echo.partition(b"\r\n")[2]
-        return output.decode(errors="replace").replace("\r\n", "\n")
+        return as_text(output)
+
+    def _run(self, action: Callable[[], None]) -> None:
+        """If an exception ends main.py, the board prints it, as a real one does."""
+        try:
+            action()
+        except (Exception, CtrlC, Hang, SystemExit) as error:
+            traceback = device_traceback(error)
+            self.device.serial.output += traceback.replace("\n", "\r\n").encode()
+            if not isinstance(error, CtrlC):
+                self._failure = traceback.splitlines()[-1]
+
+
+def as_text(output: bytes) -> str:
+    return output.decode(errors="replace").replace("\r\n", "\n")

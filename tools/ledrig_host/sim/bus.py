@@ -29,17 +29,19 @@ class Frame:
     data: bytearray = field(default_factory=bytearray)
     acks: list[bool] = field(default_factory=list)  # the address's comes first
     stopped: bool = False
+    length: int = 0  # of a read, if the controller has said how many bytes it will take
 
 
 class Bus:
     def __init__(self, clock: Timebase, sda: Line, scl: Line) -> None:
         self.targets: list[Target] = []
         self.watchers: list[Callable[[Frame], None]] = []
+        self.end_watchers: list[Callable[[Frame], None]] = []  # for frames that were answered
         self.scl_held = False
         self.sda, self.scl = sda, scl
         self._clock = clock
         self._target: Target | None = None
-        self._frame = Frame(0, 0, 0, False)
+        self.frame = Frame(0, 0, 0, False)
         self._nack_in: set[int] = set()
         self._sda_clocks = 0
         self._scl_was_high = True
@@ -58,33 +60,38 @@ class Bus:
     def sda_held(self) -> bool:
         return self._sda_clocks > 0
 
-    def start(self, address: int, reading: bool, hz: int) -> bool:
-        self._frame = Frame(self._clock.now, hz, address, reading)
-        self._target = None
+    def start(self, address: int, reading: bool, hz: int, length: int = 0) -> bool:
+        self._end_frame()
+        self.frame = Frame(self._clock.now, hz, address, reading, length=length)
         if not self._refused():
             for target in self.targets:
                 if target.address == address and target.start(reading, hz):
                     self._target = target
-        self._frame.acks.append(self._target is not None)
+        self.frame.acks.append(self._target is not None)
         for watcher in self.watchers:
-            watcher(self._frame)
+            watcher(self.frame)
         return self._target is not None
 
     def write(self, byte: int) -> bool:
         ack = not self._refused() and self._target is not None and self._target.write(byte)
-        self._frame.data.append(byte)
-        self._frame.acks.append(ack)
+        self.frame.data.append(byte)
+        self.frame.acks.append(ack)
         return ack
 
     def read(self, last: bool) -> int:
         byte = self._target.read() if self._target else 0xFF
-        self._frame.data.append(byte)
-        self._frame.acks.append(not last)
+        self.frame.data.append(byte)
+        self.frame.acks.append(not last)
         return byte
 
     def stop(self) -> None:
-        self._frame.stopped = True
-        self._target = None
+        self.frame.stopped = True
+        self._end_frame()
+
+    def _end_frame(self) -> None:
+        answered, self._target = self._target is not None, None
+        for watcher in self.end_watchers if answered else ():
+            watcher(self.frame)
 
     def _refused(self) -> bool:
         refused = 0 in self._nack_in

@@ -33,6 +33,7 @@ class Circuit:
         self.buses: dict[str, Bus] = {}
         self.chips: dict[str, Any] = {}
         self.lights: dict[str, tuple[Model, list[int]]] = {}
+        self.analog: dict[int, int] = {}  # each ADC pin's level, of 65535
         self._clock = clock
         if board:
             self._wire(board)

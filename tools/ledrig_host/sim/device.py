@@ -1,31 +1,40 @@
 """A simulated board: an MCU with MicroPython's modules, its flash, and the chips on its pins."""
 
-from collections.abc import Collection
-from functools import partial
+from collections.abc import Collection, Mapping
+from contextlib import suppress
 from hashlib import sha256
+from pathlib import Path
 from typing import Any
 
 from greenlet import getcurrent, greenlet
 
 from ..resources import FIRMWARE
 from .circuit import Board, Circuit
-from .clock import MS, Clock
-from .fakes.modules import built_in_modules
-from .fakes.pointers import Pointers
+from .clock import FOREVER, MS, SECOND, US, Clock
+from .fakes.event_loop import ThreadState
+from .fakes.modules import built_in_modules, built_in_names
 from .fakes.serial import Serial
 from .flash import Flash
 from .importer import Importer
-from .mcu import Mcu, Version
+from .mcu import Hang, Mcu, Reset, Version
+from .program import LOOP_PASS, compile_program, program_namespace
+from .tracebacks import device_traceback
 
 _START_UP = 10 * MS  # from a reset to main.py, as on the emulated Pico
+_PASS = 30 * US  # what a pass of the user's loop takes: about as long as one call on a Pico
+_UNREAD = 10 * SECOND  # input that has not been read for this long is taken to be ignored
+_BUSY_WAIT = 10 * MS  # a loop that has run for this long is taken to wait for something
 
 
 class WokeByReset(BaseException):
-    """Ends code that called `deepsleep` outside main.py. The MCU has been reset by then."""
+    """Ends code that has reset the MCU from outside main.py, as `deepsleep` does."""
 
 
 class Device:
-    """Call device code directly after `load`, or `boot` main.py and let it `run`."""
+    """Call device code directly after `load`, or `boot` main.py and let it `run`.
+
+    main.py runs in a greenlet, so that it can be paused where it waits, and taken up again.
+    """
 
     def __init__(
         self,
@@ -33,16 +42,22 @@ class Device:
         mcu: str | None = None,
         version: Version = (1, 28, 0),
         flash: Flash | None = None,
+        modules: Mapping[str, object] | None = None,
     ) -> None:
         self.clock = Clock()
         self.circuit = Circuit(self.clock, board)
         self.flash = flash or Flash()
+        self.origins: dict[str, Path] = {}  # see Importer
+        self.uncaught: list[Exception] = []  # of callbacks and tasks; MicroPython only prints them
         self._name = mcu or (board["mcu"] if board else "rp2040")
         self._version = version
+        self._modules = modules or {}
         self.unique_id = sha256(repr(board).encode()).digest()  # the same at each run
+        self._source: str | None = None
         self._main: greenlet | None = None
-        self._abandoned: list[greenlet | None] = []
+        self._abandoned: list[tuple[greenlet | None, Mcu]] = []
         self._pause_at = 0
+        self._looping_since: dict[str, int] = {}
         self.reset()
 
     @property
@@ -52,91 +67,172 @@ class Device:
     def reset(self, held: Collection[int] = ()) -> None:
         """Reset the MCU alone: its pins float, unless `held`, and the chips keep their supply."""
         if hasattr(self, "mcu"):
+            self._abandon()
             self.mcu.owners.clear()
         for gpio, line in self.circuit.lines.items():
             if gpio not in held:
                 line.reset()
         self.clock.advance(_START_UP)
-        self.mcu: Mcu = Mcu(self._name, self._version, self.clock, self.circuit, self.unique_id)
-        self.mcu.pass_time, self.mcu.wake_by_reset = self._pass_time, self._wake_by_reset
+        self.mcu: Mcu = Mcu(self._name, self._version, self.circuit, self.unique_id, self)
         self.mcu.held.update(held)
-        self.serial = Serial(self.mcu, self._wait)
-        self.built_in = built_in_modules(self.mcu, self.serial, self.flash)
-        self._forget_python()
+        self.serial = Serial(self.mcu)
+        self.built_in = built_in_modules(self.mcu, self.serial, self.flash, self._modules)
+        self._start_python()
 
     def soft_reset(self) -> None:
+        self._abandon()
         for action in self.mcu.soft_resets:
             action()
-        self._forget_python()
+        self._start_python()
 
     def load(self, module: str) -> Any:
         return self.importer.load(module)
 
     def execute(self, source: str) -> None:
-        """Run Python as the REPL would."""
-        self.importer.execute(source, self.globals)
+        """Run Python as the REPL would. If main.py runs, it stays paused meanwhile."""
+        with ThreadState().swapped_in():
+            self.importer.execute(compile_program(source, "<stdin>"), self.globals)
 
     def boot(self, main: str | None = None) -> None:
-        """Run main.py, or this source in its place, until it first waits."""
-        self._source = main or (FIRMWARE / "main.py").read_text()
-        self._main = greenlet(partial(self.execute, self._source))
+        """Run boot.py, and main.py or this source in its place, until they first wait."""
+        self._source = main
+        self._main = greenlet(self._run_files)
         self.run(0)
 
     def run(self, ms: float) -> None:
         """Let time pass. main.py, if it runs, is left where it next waits after that."""
         self._pause_at = self.clock.now + round(ms * MS)
-        while self._main is not None and self.running:
-            self._main.parent = getcurrent()
-            if self._main.switch() is not WokeByReset:
-                break
-            self._reset_from_deep_sleep()
-            self._main = greenlet(partial(self.execute, self._source))
-        self.clock.advance(max(0, self._pause_at - self.clock.now))
+        # A program that resets the MCU at every start never waits, so it is left between two.
+        while self.clock.now <= self._pause_at + SECOND:
+            try:
+                if not self._resume_main():
+                    return
+            except WokeByReset:
+                pass
+            self._main = greenlet(self._run_files)
 
     def exchange(self, data: bytes) -> bytes:
-        """Send bytes, run until they have been dealt with, and take all output so far."""
+        """Deliver bytes, and take all output so far."""
+        self.deliver(data)
+        return self.take_output()
+
+    def deliver(self, data: bytes) -> None:
+        """Send bytes, and run until they have been dealt with, or have lain unread for long."""
         self.serial.receive(data)
         self.run(0.1)
-        while self.serial.pending and self.running:
+        unread, read_at = self.serial.unread_input, self.clock.now
+        while self.serial.pending and self.running and self.clock.now < read_at + _UNREAD:
             self.run(1)
-        return self.take_output()
+            if self.serial.unread_input != unread:
+                unread, read_at = self.serial.unread_input, self.clock.now
 
     def take_output(self) -> bytes:
         output = bytes(self.serial.output)
         self.serial.output.clear()
         return output
 
-    def _wait(self, deadline: int) -> None:
+    def close(self) -> None:
+        """End the paused programs, whose stacks would otherwise never be freed."""
+        self._abandon()
+        self._pause_at = 0
+        with ThreadState().swapped_in():
+            for main, mcu in self._abandoned:
+                if main:
+                    self._main, main.parent = main, getcurrent()
+                    with suppress(Exception, Hang, WokeByReset, SystemExit):
+                        main.throw()
+                for close in mcu.closers:
+                    close()
+        self._main = None
+        self._abandoned.clear()
+
+    # What the Mcu asks of its Runner.
+
+    def wait(self, deadline: int) -> None:
+        self._looping_since.clear()
         if getcurrent() is self._main:
-            if self.clock.now >= self._pause_at and self._main.parent is not None:
-                self._main.parent.switch()
+            if self._pause():
                 return
             deadline = min(deadline, self._pause_at)
-        self.clock.advance(deadline - self.clock.now)
+        elif deadline == FOREVER and self.clock.is_still():
+            raise Hang("the code waits, and nothing is left to wake it")
+        self.clock.advance(deadline - self.clock.now, until_woken=True)
 
-    def _pass_time(self, duration: int) -> None:
-        end = self.clock.now + duration
-        while self.clock.now < end:
-            self._wait(end)
-
-    def _wake_by_reset(self) -> None:
+    def restart(self, cause: Reset) -> None:
         """main.py is left where it is, and `run` starts it afresh."""
         if getcurrent() is self._main and self._main.parent is not None:
-            self._main.parent.switch(WokeByReset)
-        self._reset_from_deep_sleep()
+            self._main.parent.switch(cause)
+        self._restart(cause)
         raise WokeByReset
 
-    def _reset_from_deep_sleep(self) -> None:
-        """An ESP32 keeps its holds in the RTC, which the sleep does not switch off."""
-        before, output = self.mcu, self.serial.output
-        self.reset(before.held)
-        self.mcu.holds_in_deep_sleep, self.serial.output = before.holds_in_deep_sleep, output
+    def report(self, error: Exception) -> None:
+        self.uncaught.append(error)
+        self.serial.write_text(device_traceback(error))
 
-    def _forget_python(self) -> None:
-        # A reset runs no `except` or `finally`, as letting go of a waiting greenlet would.
-        self._abandoned.append(self._main)
+    def _run_files(self) -> None:
+        if self.flash.exists("boot.py"):
+            self._run_file("boot.py")
+        self._run_file("main.py", self._source)
+
+    def _run_file(self, name: str, source: str | None = None) -> None:
+        if source or not self.flash.exists(name):
+            code = compile_program(source or (FIRMWARE / name).read_text("utf-8"), name)
+        else:
+            code = self.importer.compile_file(name)
+        self.globals["__file__"] = name
+        self.importer.execute(code, self.globals)
+
+    def _resume_main(self) -> bool:
+        """Run until the pause, or until a reset. Returns whether there was one."""
+        if self._main is not None and self.running:
+            self._main.parent = getcurrent()
+            with self._thread_state.swapped_in():
+                cause = self._main.switch()
+            if isinstance(cause, Reset):
+                self._restart(cause)
+                return True
+            if self.running:
+                return False
+        while True:  # the REPL still runs callbacks
+            self.mcu.take_interrupts()
+            if self.clock.now >= self._pause_at:
+                return False
+            self.clock.advance(self._pause_at - self.clock.now, until_woken=True)
+
+    def _pause(self) -> bool:
+        """Hand control back to `run`, if its time is up. Returns whether it was."""
+        if self.clock.now < self._pause_at or not self._main or self._main.parent is None:
+            return False
+        self._main.parent.switch()
+        return True
+
+    def _loop_pass(self, place: str) -> None:
+        since = self._looping_since.setdefault(place, self.clock.now)
+        if self.clock.now - since >= _BUSY_WAIT and getcurrent() is self._main:
+            self._pause()
+        self.mcu.spend(_PASS)
+
+    def _restart(self, cause: Reset) -> None:
+        """An ESP32 keeps its holds in the RTC, which a deep sleep does not switch off."""
+        before, output = self.mcu, self.serial.output
+        if cause is Reset.SOFT:
+            self.soft_reset()
+            self.clock.advance(_START_UP)
+        else:
+            self.reset(before.held)
+            self.mcu.holds_in_deep_sleep, self.serial.output = before.holds_in_deep_sleep, output
+        if not (cause is Reset.SOFT and self.mcu.rp2):  # an rp2 keeps no record of that one
+            self.mcu.reset_cause = cause
+
+    def _abandon(self) -> None:
+        # A reset runs no `except` or `finally`, as letting go of a greenlet or coroutine would.
+        self._abandoned.append((self._main, self.mcu))
         self._main = None
-        self.globals: dict[str, Any] = {"__name__": "__main__"}
-        pointers = Pointers(self.mcu)
-        names = {"open": self.flash.open, "ptr32": pointers.ptr32, "uint": pointers.uint}
-        self.importer = Importer(self.built_in, names)
+        self.mcu.stop_interrupts()
+
+    def _start_python(self) -> None:
+        self._thread_state = ThreadState()
+        self._looping_since.clear()
+        self.globals = program_namespace("__main__")
+        names = built_in_names(self.mcu, self.serial, self.flash) | {LOOP_PASS: self._loop_pass}
+        self.importer = Importer(self.built_in, names, self.flash, self.origins)

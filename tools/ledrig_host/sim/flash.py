@@ -1,5 +1,6 @@
 """The board's file system: a real littlefs on an image in memory."""
 
+import io
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 from littlefs import LittleFS, LittleFSError, UserContext
 
 _BLOCK = 4096
+_FOLDER, _FILE = 0x4000, 0x8000  # the modes that `stat` gives
 
 
 class _Chip(UserContext):
@@ -52,6 +54,18 @@ class _File:
     def __getattr__(self, name: str) -> Any:
         return _os_errors()(getattr(self._raw, name))
 
+    def __iter__(self) -> Iterator[Any]:
+        while line := self.readline():
+            yield line
+
+    def write(self, data: str | bytes) -> int:
+        """MicroPython takes either kind in either mode."""
+        is_text = isinstance(self._raw, io.TextIOBase)
+        if isinstance(data, str) != is_text:
+            data = data.encode() if isinstance(data, str) else bytes(data).decode()
+        with _os_errors():
+            return int(self._raw.write(data))
+
     def __enter__(self) -> "_File":
         return self
 
@@ -82,10 +96,10 @@ class Flash:
             self.files.format()
         self.files.mount()
 
-    def open(self, path: str, mode: str = "r") -> Any:
+    def open(self, path: str, mode: str = "r", encoding: str | None = None) -> Any:
         with _os_errors():
             if "b" not in mode:
-                return _File(self.files.open(path, mode))
+                return _File(self.files.open(path, mode, encoding="utf-8", newline="\n"))
             return _File(self.files.open(path, mode, buffering=0 if "w" in mode else -1))
 
     def rename(self, old: str, new: str) -> None:
@@ -97,12 +111,47 @@ class Flash:
             self.files.remove(path)
 
     def listdir(self, path: str = "/") -> list[str]:
-        return list(self.files.listdir(path))
+        with _os_errors():
+            return list(self.files.listdir(path or "/"))
+
+    def ilistdir(self, path: str = "/") -> Iterator[tuple[str, int, int, int]]:
+        found = [(name, self.stat(f"{path}/{name}")) for name in self.listdir(path)]
+        return iter([(name, stat[0], 0, stat[6]) for name, stat in found])
+
+    def mkdir(self, path: str) -> None:
+        with _os_errors():
+            self.files.mkdir(path)
+
+    rmdir = remove
+
+    def stat(self, path: str) -> tuple[int, ...]:
+        """The files have no times."""
+        with _os_errors():
+            stat = self.files.stat(path or "/")
+        mode = _FOLDER if stat.type == stat.TYPE_DIR else _FILE
+        return mode, 0, 0, 0, 0, 0, stat.size if mode == _FILE else 0, 0, 0, 0
+
+    def statvfs(self, _path: str) -> tuple[int, ...]:
+        blocks = len(self._chip.buffer) // _BLOCK
+        free = blocks - self.files.used_block_count
+        return _BLOCK, _BLOCK, blocks, free, free, 0, 0, 0, 0, 255
+
+    def exists(self, path: str) -> bool:
+        try:
+            return bool(self.stat(path))
+        except OSError:
+            return False
+
+    def is_folder(self, path: str) -> bool:
+        return self.exists(path) and self.stat(path)[0] == _FOLDER
 
     def read(self, path: str) -> bytes:
         with self.open(path, "rb") as file:
             return bytes(file.read())
 
     def write(self, path: str, data: bytes) -> None:
+        """Its folders are made too."""
+        with _os_errors():
+            self.files.makedirs(path.rpartition("/")[0], exist_ok=True)
         with self.open(path, "wb") as file:
             file.write(data)

@@ -17,12 +17,14 @@ class Line:
 
     def __init__(self, clock: Timebase) -> None:
         self.watchers: list[Callable[[], None]] = []
-        self.pull_up = False
+        self.pull_up = False  # by a resistor on the board
+        self.mcu_pull_up = False
         self.level = False
         self.period = 0  # of the present train; 0 for a plain level
         self.pulse = 0  # width of the train's pulses, or of the last single one
         self.abandoned = False  # the MCU drove the line and then let it float
         self._clock = clock
+        self._outside: bool | None = None
         self._driven = False
         self._measured = False
         self._rise = -_LONGEST_PERIOD
@@ -36,6 +38,11 @@ class Line:
             return float(self.level)
         return min(1.0, self.pulse / self.period)
 
+    @property
+    def is_driven(self) -> bool:
+        """By the MCU."""
+        return self._driven
+
     def present_pulse(self) -> range:
         """The times that a train's present pulse spans. It is empty between two pulses."""
         now = self._clock.now
@@ -46,7 +53,8 @@ class Line:
         """Hold a level; None lets the line float."""
         self.abandoned = level is None and (self._driven or self.abandoned)
         self._driven = level is not None
-        high = self.pull_up if level is None else level
+        pulled = self.pull_up or self.mcu_pull_up if self._outside is None else self._outside
+        high = pulled if level is None else level
         if self.period or self.level == high:
             self.pulse = 0
         elif not high:
@@ -56,9 +64,15 @@ class Line:
         self.level, self.period, self._measured = high, 0, False
         self._notify()
 
+    def drive_from_outside(self, level: bool | None) -> None:
+        """As a button or another chip does. This overcomes a pull-up, but not the MCU's output."""
+        self._outside = level
+        if not self._driven:
+            self.drive(None)
+
     def reset(self) -> None:
         """Float, as every pin does while the MCU is in reset."""
-        self._driven = self.abandoned = False
+        self._driven = self.abandoned = self.mcu_pull_up = False
         self.drive(None)
         # That has forgotten the width of the pulses, so their spacing must be measured afresh too.
         # Otherwise one more edge of the old train would pass for a train of pulses with no width.

@@ -2,10 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from enum import Enum
+from typing import Any, Protocol, TypeVar
 
+from .callbacks import Callbacks
 from .circuit import Circuit
 from .clock import Clock
+from .watchdog import Watchdog
 
 Version = tuple[int, int, int]
 Signal = bool | tuple[int, int] | None  # a level, a period and a pulse, or floating
@@ -18,6 +21,7 @@ class Spec:
     machine: str
     cpu_hz: int
     gpios: frozenset[int]
+    adc_gpios: frozenset[int]
     buses: int
     set_clear: tuple[tuple[int, int], ...]  # the registers of each bank of 32 GPIOs
     state_machines: int = 0
@@ -41,6 +45,7 @@ SPECS = {
         "Raspberry Pi Pico with RP2040",
         125_000_000,
         _gpios((0, 29)),
+        adc_gpios=_gpios((26, 29)),
         buses=2,
         set_clear=((0xD0000014, 0xD0000018),),
         state_machines=8,
@@ -49,6 +54,7 @@ SPECS = {
         "Raspberry Pi Pico2 with RP2350",
         150_000_000,
         _gpios((0, 29)),  # the A package
+        adc_gpios=_gpios((26, 29)),
         buses=2,
         set_clear=((0xD0000018, 0xD0000020), (0xD000001C, 0xD0000024)),
         state_machines=12,
@@ -57,6 +63,7 @@ SPECS = {
         "Generic ESP32 module with ESP32",
         160_000_000,
         _gpios((0, 23), (25, 27), (32, 39)),
+        adc_gpios=_gpios((0, 0), (2, 2), (4, 4), (12, 15), (25, 27), (32, 39)),
         buses=2,
         set_clear=((0x3FF44008, 0x3FF4400C), (0x3FF44014, 0x3FF44018)),
         pwm_channels=16,
@@ -71,6 +78,7 @@ SPECS = {
         "Generic ESP32S3 module with ESP32S3",
         160_000_000,
         _gpios((0, 21), (33, 48)),
+        adc_gpios=_gpios((1, 20)),
         buses=2,
         set_clear=((0x60004008, 0x6000400C), (0x60004014, 0x60004018)),
         pwm_channels=8,
@@ -86,6 +94,7 @@ SPECS = {
         "ESP32C3 module with ESP32C3",
         160_000_000,
         _gpios((0, 13), (20, 21)),
+        adc_gpios=_gpios((0, 5)),
         buses=1,
         set_clear=((0x60004008, 0x6000400C),),
         pwm_channels=6,
@@ -99,7 +108,10 @@ SPECS = {
     ),
 }
 SPECS["rp2350b"] = replace(
-    SPECS["rp2350"], machine="WeAct Studio RP2350B Core with RP2350", gpios=_gpios((0, 47))
+    SPECS["rp2350"],
+    machine="WeAct Studio RP2350B Core with RP2350",
+    gpios=_gpios((0, 47)),
+    adc_gpios=_gpios((40, 47)),
 )
 
 
@@ -107,17 +119,50 @@ class Hang(BaseException):
     """A call that would never return. Device code cannot catch that."""
 
 
+class CtrlC(KeyboardInterrupt):
+    """One that came down the simulated serial port, and not from the PC's own keyboard."""
+
+
+CtrlC.__name__ = "KeyboardInterrupt"  # as device code prints it
+
+
+class Reset(Enum):
+    """The values are those of machine.reset_cause."""
+
+    POWER = 1
+    HARD = 2
+    WATCHDOG = 3
+    DEEP_SLEEP = 4
+    SOFT = 5
+
+
+class Runner(Protocol):
+    """What runs the program. It alone can pause or end that."""
+
+    clock: Clock
+
+    def wait(self, deadline: int) -> None:
+        """Let time pass: up to the deadline, or less."""
+
+    def restart(self, cause: Reset) -> None:
+        """This never returns."""
+
+    def report(self, error: Exception) -> None:
+        """Take an exception that MicroPython prints and then goes on from."""
+
+
 class Mcu:
     """Lasts from one hard reset to the next."""
 
     def __init__(
-        self, name: str, version: Version, clock: Clock, circuit: Circuit, unique_id: bytes
+        self, name: str, version: Version, circuit: Circuit, unique_id: bytes, runner: Runner
     ) -> None:
         self.name = name
         self.spec = SPECS[name]
         self.rp2 = name.startswith("rp")
         self.version = version
-        self.clock = clock
+        self.runner = runner
+        self.clock = clock = runner.clock
         self.circuit = circuit
         self.cpu_hz = self.spec.cpu_hz
         self.unique_id = unique_id[: 8 if self.rp2 else 6]  # the flash's, or the MAC
@@ -129,9 +174,11 @@ class Mcu:
         self.inverted: set[int] = set()  # by an ESP32's GPIO matrix
         self.sda_gpios: dict[int, int] = {}  # the pin that each I²C controller listens to
         self.soft_resets: list[Callable[[], None]] = []
-        # The Device replaces these two, as it alone can pause or end a program.
-        self.pass_time: Callable[[int], None] = clock.advance
-        self.wake_by_reset: Callable[[], None] = lambda: None
+        self.interrupt_stops: list[Callable[[], None]] = []  # one for each pin or Timer in use
+        self.closers: list[Callable[[], None]] = []  # for when the whole simulation ends
+        self.callbacks = Callbacks(clock, runner.report)
+        self.watchdog = Watchdog(clock)
+        self.reset_cause = Reset.POWER
         self.holds_in_deep_sleep = False
         self.floats_in_sleep = set(self.spec.gpios if self.spec.io_mux else ())
         self._asleep = False
@@ -139,11 +186,34 @@ class Mcu:
         self._signals: dict[int, Signal] = {}  # what each pad is given, before those two
 
     def spend(self, ns: int) -> None:
-        """Let a call take its time. A pending Ctrl-C strikes as it returns."""
+        """Let a call take its time. A pending Ctrl-C or callback strikes as it returns."""
         self.clock.advance(ns)
         if self.interrupted and self.irqs_enabled:
             self.interrupted = False
-            raise KeyboardInterrupt
+            raise CtrlC
+        self.take_interrupts()
+
+    def sleep(self, ns: int) -> None:
+        """Wait, with callbacks running meanwhile unless the clocks are stopped."""
+        end = self.clock.now + ns
+        while True:
+            if not self._asleep:
+                self.spend(0)
+            if self.clock.now >= end:
+                return
+            self.runner.wait(end)
+
+    def take_interrupts(self) -> None:
+        if self.watchdog.expired:
+            self.watchdog.expired = False
+            self.runner.restart(Reset.WATCHDOG)
+        if self.irqs_enabled:
+            self.callbacks.run()
+
+    def stop_interrupts(self) -> None:
+        while self.interrupt_stops:
+            self.interrupt_stops.pop()()
+        self.callbacks = Callbacks(self.clock, self.runner.report)
 
     def drive(self, gpio: int, owner: object, level: bool | None) -> None:
         if gpio in self.owners and self.owners[gpio] is owner:
@@ -203,9 +273,9 @@ class Mcu:
         else:
             line.drive(None if signal is None else signal != inverted)
 
-    def bind(self, fake: type[T], **shared: Any) -> type[T]:
+    def bind(self, fake: type[T], name: str = "", **shared: Any) -> type[T]:
         """A subclass of a fake whose instances belong to this MCU."""
-        return type(fake.__name__, (fake,), {"_mcu": self, **shared})
+        return type(name or fake.__name__, (fake,), {"_mcu": self, **shared})
 
 
 def whole(value: object) -> int:

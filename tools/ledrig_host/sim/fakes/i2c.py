@@ -1,6 +1,6 @@
 """machine.I2C and SoftI2C. Each port reports a NACK in a way of its own."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from ..clock import MS, SECOND, US
@@ -9,6 +9,16 @@ from .pin import Pin, gpio_of
 
 _EIO, _ENODEV = 5, 19
 _DEFAULTS = 400_000, 50_000  # freq and timeout
+
+
+def _as_bytes(data: bytes | str) -> bytes:
+    return data.encode() if isinstance(data, str) else bytes(memoryview(data))
+
+
+def _register_bytes(register: int, bits: int) -> bytes:
+    if bits not in (8, 16, 24, 32):
+        raise ValueError("invalid addrsize")
+    return (whole(register) % (1 << bits)).to_bytes(bits // 8, "big")
 
 
 class SoftI2C:
@@ -24,13 +34,14 @@ class SoftI2C:
         self._pins = gpio_of(sda), gpio_of(scl)
         self._bus = self._mcu.circuit.bus_on(*self._pins)
         for gpio in self._pins:
-            self._pin(gpio, Pin.OPEN_DRAIN, value=1)
+            self._pin(gpio, self._pin.OPEN_DRAIN, value=1)
 
     def writeto(self, address: int, data: bytes, stop: bool = True, /) -> int:
+        data = _as_bytes(data)
         if self._start(address, False, len(data)):
             return len(data)
         count = 0
-        for byte in bytes(data):
+        for byte in data:
             self._clock_byte()
             if not self._bus.write(byte):
                 stop = True
@@ -52,9 +63,32 @@ class SoftI2C:
             self._bus.stop()
         self._mcu.spend(40 * US)
 
-    def readfrom_mem_into(self, address: int, register: int, buffer: bytearray, /) -> None:
-        if self.writeto(address, bytes([register]), False):  # a short count is not reported
+    def readfrom_mem_into(
+        self, address: int, register: int, buffer: bytearray, /, *, addrsize: int = 8
+    ) -> None:
+        # A short count is not reported.
+        if self.writeto(address, _register_bytes(register, addrsize), False):
             self.readfrom_into(address, buffer)
+
+    def readfrom(self, address: int, count: int, stop: bool = True, /) -> bytes:
+        buffer = bytearray(count)
+        self.readfrom_into(address, buffer, stop)
+        return bytes(buffer)
+
+    def readfrom_mem(
+        self, address: int, register: int, count: int, /, *, addrsize: int = 8
+    ) -> bytes:
+        buffer = bytearray(count)
+        self.readfrom_mem_into(address, register, buffer, addrsize=addrsize)
+        return bytes(buffer)
+
+    def writeto_mem(
+        self, address: int, register: int, data: bytes, /, *, addrsize: int = 8
+    ) -> None:
+        self.writevto(address, (_register_bytes(register, addrsize), data))
+
+    def writevto(self, address: int, parts: Iterable[bytes], stop: bool = True, /) -> int:
+        return self.writeto(address, b"".join(map(_as_bytes, parts)), stop)
 
     def scan(self) -> list[int]:
         found = []
@@ -78,7 +112,7 @@ class SoftI2C:
             raise OSError(110 if self._mcu.rp2 else 116)
         if bus.sda_held:
             return True
-        if taken or not bus.start(whole(address), reading, self._hz):
+        if taken or not bus.start(whole(address), reading, self._hz, length):
             bus.stop()
             self._mcu.spend(11 * SECOND // self._hz)
             raise OSError(self._absent if length else _ENODEV)  # an rp2 bit-bangs an empty write
@@ -106,25 +140,27 @@ class I2C(SoftI2C):
     _controllers: dict[int, "I2C"]
     _hz, _timeout_us = _DEFAULTS
 
-    def __new__(cls, number: int, /, **_: object) -> "I2C":
-        if not 0 <= whole(number) < cls._mcu.spec.buses:
-            raise ValueError(f"I2C({number}) doesn't exist")
-        return cls._controllers.setdefault(number, super().__new__(cls))
+    def __new__(cls, id: int, **_: object) -> "I2C":
+        if not 0 <= whole(id) < cls._mcu.spec.buses:
+            raise ValueError(f"I2C({id}) doesn't exist")
+        return cls._controllers.setdefault(id, super().__new__(cls))
 
     def __init__(
         self,
-        number: int,
-        /,
+        id: int,
         *,
         scl: Pin | None = None,
         sda: Pin | None = None,
         freq: int | None = None,
         timeout: int | None = None,
     ) -> None:
-        mcu = self._mcu
+        mcu, number = self._mcu, id
         if scl is None or sda is None:
             if number not in mcu.sda_gpios:
-                raise RuntimeError(f"I2C({number}) would take the board's default pins")
+                raise RuntimeError(
+                    f"I2C({number}) would take the board's default pins, which the simulator"
+                    " does not know; give sda and scl"
+                )
             if mcu.rp2 and freq is None and timeout is None:
                 return
             pins = self._pins
@@ -177,9 +213,11 @@ class TickedI2C(I2C):
         with self._transfer():
             super().readfrom_into(address, buffer)
 
-    def readfrom_mem_into(self, address: int, register: int, buffer: bytearray, /) -> None:
+    def readfrom_mem_into(
+        self, address: int, register: int, buffer: bytearray, /, *, addrsize: int = 8
+    ) -> None:
         with self._transfer():
-            super().readfrom_mem_into(address, register, buffer)
+            super().readfrom_mem_into(address, register, buffer, addrsize=addrsize)
 
     def _stall_ns(self, length: int) -> int:
         return max(0, (self._deadline or 0) - self._mcu.clock.now)

@@ -123,6 +123,24 @@ class PWM:
         self._mcu.spend(15 * US)
         return None
 
+    def duty(self, duty: int | None = None, /) -> int | None:
+        """Of 1023."""
+        if duty is None:
+            return (self.duty_u16() or 0) >> 6
+        return self.duty_u16(65535 if duty == 1023 else whole(duty) << 6)
+
+    def duty_ns(self, ns: int | None = None, /) -> int | None:
+        period = SECOND / self._check(None, 0).hz
+        if ns is None:
+            return round((self.duty_u16() or 0) * period / 65536)
+        return self.duty_u16(round(whole(ns) * 65535 / period))
+
+    def init(self, *, freq: int | None = None, duty_u16: int | None = None) -> None:
+        if freq is not None:
+            self.freq(freq)
+        if duty_u16 is not None:
+            self.duty_u16(duty_u16)
+
     def deinit(self) -> None:
         if self._channel:
             self._channel.stop(self._channel.inverted)  # which the matrix then makes low

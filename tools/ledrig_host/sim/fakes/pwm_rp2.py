@@ -126,6 +126,17 @@ class PWM:
         self._mcu.spend(8 * US)
         return None
 
+    def duty_ns(self, ns: int | None = None, /) -> int | None:
+        if ns is None:
+            return round(self._slice.duty(self._output) * self._slice.period / 65535)
+        return self.duty_u16(round(whole(ns) * 65535 / self._slice.period))
+
+    def init(self, *, freq: int | None = None, duty_u16: int | None = None) -> None:
+        if freq is not None:
+            self.freq(freq)
+        if duty_u16 is not None:
+            self.duty_u16(duty_u16)
+
     def deinit(self) -> None:
         self._slice.halt()
         self._mcu.spend(5 * US)

@@ -3,13 +3,13 @@
 from collections import deque
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Protocol
+from typing import Any
 
-from ..clock import MS, US
+from ..clock import FOREVER, MS, US
 from ..mcu import Mcu
 
-POLLIN, POLLOUT = 1, 4
-_POLL_REQUEST = 3
+POLLIN, POLLOUT, POLLERR, POLLHUP = 1, 4, 8, 16
+POLL_REQUEST = 3  # of a stream's ioctl
 _CTRL_C = 3
 _FIFO = 256
 _PACKET = 64
@@ -21,13 +21,11 @@ _UART_BYTE = 87 * US  # at 115200 baud
 class Serial:
     """USB, which holds the host back; or, on the first ESP32, a UART that drops bytes."""
 
-    def __init__(self, mcu: Mcu, wait: Callable[[int], None]) -> None:
+    def __init__(self, mcu: Mcu) -> None:
         self.output = bytearray()
         self.host_reads = True
         self.interrupt_byte = _CTRL_C
-        self.buffer = self
         self._mcu = mcu
-        self._wait = wait  # lets time pass: up to the deadline given, or less
         self._uart = mcu.name == "esp32"
         # A host waits for more after a full packet, and a C3's USB-Serial-JTAG sends the empty
         # one that ends the wait only from 1.27. A stock S3 uses TinyUSB, as an rp2 does.
@@ -40,6 +38,10 @@ class Serial:
     @property
     def pending(self) -> bool:
         return bool(self._input) or self._line_free_at > self._mcu.clock.now
+
+    @property
+    def unread_input(self) -> int:
+        return len(self._input)
 
     def receive(self, data: bytes) -> None:
         """From the host."""
@@ -55,12 +57,29 @@ class Serial:
         self.interrupt_byte = byte
 
     def readinto(self, buffer: bytearray) -> int:
-        if len(self._input) < len(buffer):
-            raise RuntimeError("this read would block until the host sends more")
         for at in range(len(buffer)):
+            if not self._input:
+                self.ready(POLLIN, -1)
             buffer[at] = self._input.popleft()
         self._mcu.spend(15 * US)
         return len(buffer)
+
+    def read(self, count: int, /) -> bytes:
+        buffer = bytearray(count)
+        self.readinto(buffer)
+        return bytes(buffer)
+
+    def readline(self) -> bytes:
+        line = b""
+        while not line.endswith(b"\n"):
+            line += self.read(1)
+        return line
+
+    def write_text(self, text: str) -> None:
+        self.write(text.replace("\n", "\r\n").encode())
+
+    def ioctl(self, _request: int, events: int, /) -> int:
+        return sum(event for event in (POLLIN, POLLOUT) if events & event and self.is_ready(event))
 
     def write(self, data: bytes, offset: int = 0, most: int | None = None, /) -> int:
         if offset and most is None:
@@ -83,9 +102,9 @@ class Serial:
         """Wait until the port is ready, or `other` is true. Returns whether the port is."""
         clock = self._mcu.clock
         self._mcu.spend(33 * US)
-        deadline = clock.now + (timeout_ms * MS if timeout_ms >= 0 else 1 << 62)
+        deadline = clock.now + timeout_ms * MS if timeout_ms >= 0 else FOREVER
         while not (other() or self.is_ready(events)) and clock.now < deadline:
-            self._wait(min(deadline, clock.now + _UART_BYTE) if self.pending else deadline)
+            self._mcu.runner.wait(deadline)
             self._mcu.spend(0)
         return self.is_ready(events)
 
@@ -96,6 +115,7 @@ class Serial:
         return events == POLLOUT and has_room
 
     def _arrive(self, byte: int) -> None:
+        self._mcu.clock.wake()
         if byte == self.interrupt_byte:
             self._mcu.interrupted = True
             if not self._uart:
@@ -104,29 +124,54 @@ class Serial:
             self._input.append(byte)
 
 
-class _Stream(Protocol):
-    def ioctl(self, request: int, events: int, /) -> int: ...
+class TextStream:
+    """sys.stdin and sys.stdout, which translate line ends. Their `buffer` does not."""
+
+    def __init__(self, serial: Serial) -> None:
+        self.buffer = serial
+        self.ioctl = serial.ioctl
+
+    def write(self, text: str | bytes, /) -> int:
+        data = text.encode() if isinstance(text, str) else bytes(text)
+        self.buffer.write(data.replace(b"\n", b"\r\n"))
+        return len(data)
+
+    def read(self, count: int, /) -> str:
+        return self.buffer.read(count).replace(b"\r", b"\n").decode(errors="replace")
+
+    def readline(self) -> str:
+        line = b""
+        while not line.endswith((b"\r", b"\n")):
+            line += self.buffer.read(1)
+        return line[:-1].decode(errors="replace") + "\n"
 
 
 class Poll:
     """It waits for the serial port, and for any streams that are written in Python."""
 
-    def __init__(self) -> None:
-        self._others: list[tuple[_Stream, int]] = []
+    def __init__(self, serial: Serial) -> None:
+        self._serial = serial
+        self._streams: dict[int, tuple[Any, int]] = {}  # by their id
 
-    def register(self, stream: Serial | _Stream, events: int) -> None:
-        if isinstance(stream, Serial):
-            self._serial, self._events = stream, events
-        else:
-            self._others.append((stream, events))
+    def register(self, stream: Any, events: int = POLLIN | POLLOUT, /) -> None:
+        self._streams[id(stream)] = stream, events
 
-    def ipoll(self, timeout_ms: int = -1, /) -> Iterator[tuple[Serial | _Stream, int]]:
-        ready: list[tuple[Serial | _Stream, int]] = []
+    modify = register
 
-        def ask_others() -> bool:
-            ready.extend(each for each in self._others if each[0].ioctl(_POLL_REQUEST, each[1]))
+    def unregister(self, stream: Any, /) -> None:
+        self._streams.pop(id(stream), None)
+
+    def poll(self, timeout_ms: int | None = -1, /) -> list[tuple[Any, int]]:
+        ready: list[tuple[Any, int]] = []
+
+        def ask_streams() -> bool:
+            for stream, events in self._streams.values():
+                if found := stream.ioctl(POLL_REQUEST, events):
+                    ready.append((stream, found))
             return bool(ready)
 
-        if self._serial.ready(self._events, timeout_ms, ask_others):
-            ready.append((self._serial, self._events))
-        return iter(ready)
+        self._serial.ready(0, -1 if timeout_ms is None else timeout_ms, ask_streams)
+        return ready
+
+    def ipoll(self, timeout_ms: int | None = -1, /) -> Iterator[tuple[Any, int]]:
+        return iter(self.poll(timeout_ms))

@@ -1,7 +1,7 @@
 """machine.lightsleep and machine.deepsleep. Only their timer wakes the MCU."""
 
 from ..clock import MS
-from ..mcu import Hang, Mcu, whole
+from ..mcu import Hang, Mcu, Reset, whole
 
 _RP2_LONGEST_MS = (1 << 32) // 1000
 
@@ -18,18 +18,20 @@ class Sleep:
             mcu.spend(duration)
             return
         mcu.freeze_pads(deep=False)
-        mcu.pass_time(duration)
+        mcu.watchdog.postpone(duration)
+        mcu.sleep(duration)
         mcu.thaw_pads()
         if mcu.rp2:
             mcu.cpu_hz = mcu.spec.cpu_hz  # waking sets every clock up as at power-up
+        mcu.take_interrupts()
 
     def deepsleep(self, *ms: int) -> None:
         """On an rp2 this is a light sleep and then a reset. An ESP32 lets go of its pads."""
         mcu = self._mcu
         duration = self._duration(ms)
         mcu.freeze_pads(deep=True)
-        mcu.pass_time(duration)
-        mcu.wake_by_reset()
+        mcu.sleep(duration)
+        mcu.runner.restart(Reset.DEEP_SLEEP)
 
     def gpio_deep_sleep_hold(self, enable: object) -> None:
         self._mcu.holds_in_deep_sleep = bool(enable)

@@ -1,179 +1,232 @@
-"""Enough of asyncio to run tasks side by side on the virtual clock.
+"""MicroPython's asyncio, as a layer over CPython's.
 
-As in MicroPython, Ctrl-C ends `run` without unwinding the tasks that wait, and a task that is left
-over goes on in the next `run`. An exception that no task awaits ends `run` here, where MicroPython
-only prints it, so that a test cannot miss it.
+CPython schedules the tasks, and supplies Event, Lock, gather and cancelling. This file leaves out
+what MicroPython lacks, and adds what it does differently: Ctrl-C or the end of the main task ends
+`run` without unwinding the other tasks, and those go on in the next `run`.
 """
 
 # ruff: noqa: SLF001 - what a task shares with its loop is hidden from device code
 
-import math
-from collections.abc import Callable, Coroutine, Generator
-from dataclasses import dataclass
-from types import coroutine
+import asyncio
+from collections.abc import Awaitable, Callable, Coroutine, Generator
+from contextlib import suppress
 from typing import Any
 
 from ..clock import MS
-from ..mcu import Hang, Mcu
-from .serial import POLLIN, Serial
-from .ticks import Time
+from ..mcu import Mcu, whole
+from .event_loop import EventLoop
+from .module import Module, module_of
+from .serial import Serial
+from .streams import Stream, ThreadSafeFlag
+from .ticks import check_interval
+
+Handler = Callable[["Loop", dict[str, Any]], object]
+_FUNCTIONS = """
+    create_task current_task gather get_event_loop new_event_loop run run_until_complete sleep
+    sleep_ms wait_for wait_for_ms
+"""
 
 
-class CancelledError(BaseException):
-    pass
+class TimeoutError(Exception):
+    """MicroPython's is no OSError."""
 
 
-@dataclass(frozen=True)
-class _Wait:
-    """A task goes on in this ms, or as soon as `is_over()`."""
-
-    until: float = math.inf
-    is_over: Callable[[], bool] = bool
-    on: "Task | Serial | None" = None
+# CPython ties these to the first loop that uses them, while MicroPython's outlast new_event_loop.
+class Event(asyncio.Event):
+    _get_loop = staticmethod(asyncio.get_running_loop)
 
 
-@coroutine
-def _wait(wait: _Wait) -> Generator[_Wait, None, None]:
-    yield wait
+class Lock(asyncio.Lock):
+    _get_loop = staticmethod(asyncio.get_running_loop)
 
 
 class Task:
-    def __init__(self, loop: "Asyncio", coro: Coroutine[_Wait, None, Any], wait: _Wait) -> None:
-        self._loop, self._coro, self._wait = loop, coro, wait
-        self._cancelled = False
-        self._end: BaseException | None = None
+    def __init__(self, task: "asyncio.Task[Any]") -> None:
+        self._task = task
+        self._awaited = False
 
     def done(self) -> bool:
-        return self._end is not None
+        return self._task.done()
 
     def cancel(self) -> bool:
-        if self.done():
-            return False
-        if self is self._loop._current:
+        if self._task is asyncio.current_task(self._task.get_loop()):
             raise RuntimeError("can't cancel self")
-        if not (isinstance(self._wait.on, Task) and self._wait.on.cancel()):
-            self._cancelled, self._wait = True, _Wait(self._loop._now())
-        return True
+        return self._task.cancel()
 
-    def __await__(self) -> Generator[_Wait, None, Any]:
-        if not self.done():
-            yield _Wait(is_over=self.done, on=self)
-        return self._result()
-
-    def _result(self) -> Any:
-        if isinstance(self._end, StopIteration | None):
-            return self._end and self._end.value
-        raise self._end
-
-    def _step(self) -> None:
-        cancelled, self._cancelled = self._cancelled, False
-        try:
-            self._wait = self._coro.throw(CancelledError()) if cancelled else self._coro.send(None)
-        except (CancelledError, Exception) as end:
-            self._end = end
+    def __await__(self) -> Generator[Any, None, Any]:
+        self._awaited = True
+        return self._task.__await__()
 
 
-class ThreadSafeFlag:
-    state = False
-
-    def set(self) -> None:
-        self.state = True
-
-    def clear(self) -> None:
-        self.state = False
-
-    async def wait(self) -> None:
-        if not self.state:
-            await _wait(_Wait(is_over=lambda: self.state))
-        self.state = False
-
-
-class StreamReader:
-    def __init__(self, stream: Serial) -> None:
-        self._stream = stream
-
-    async def readinto(self, buffer: bytearray) -> int:
-        """It gives way to the other tasks even if there is input already."""
-        await _wait(_Wait(is_over=lambda: self._stream.is_ready(POLLIN), on=self._stream))
-        return self._stream.readinto(buffer)
-
-
-class Asyncio:
-    CancelledError = CancelledError
-    StreamReader = StreamReader
-    ThreadSafeFlag = ThreadSafeFlag
-    TimeoutError = type("TimeoutError", (Exception,), {})  # MicroPython's is no OSError
+class Loop:
+    """Both the object of `get_event_loop`, and the module's functions."""
 
     def __init__(self, mcu: Mcu, serial: Serial) -> None:
         self._mcu, self._serial = mcu, serial
-        self._tasks: list[Task] = []
-        self._current: Task | None = None
-        # These are kept, because CPython would run the `finally` of a coroutine that it let go of.
-        self._abandoned: list[Task] = []
-        mcu.soft_resets.append(self.new_event_loop)
+        self._handler: Handler | None = None
+        self._stopper: Event | None = None
+        self._main: Task | None = None
+        self._fatal: BaseException | None = None
+        # A task stays here until it ends, even after a reset. CPython holds tasks only weakly, and
+        # would run the `finally` of one that it let go of.
+        self._tasks: dict[asyncio.Task[Any], Task] = {}
+        self._loop = EventLoop(mcu, serial)
+        mcu.soft_resets.append(self._forget)
+        mcu.closers.append(self._close_tasks)
 
-    def new_event_loop(self) -> None:
-        self._abandoned += self._tasks
-        self._tasks = []
-
-    def create_task(self, coro: Coroutine[_Wait, None, Any]) -> Task:
+    def create_task(self, coro: Coroutine[Any, Any, Any]) -> Task:
         if not hasattr(coro, "send"):
             raise TypeError("coroutine expected")
-        self._tasks.append(Task(self, coro, _Wait(self._now())))
-        return self._tasks[-1]
+        task = self._loop.create_task(coro)
+        task.add_done_callback(self._on_end)
+        self._tasks[task] = Task(task)
+        return self._tasks[task]
 
-    async def sleep_ms(self, ms: int) -> None:
-        await _wait(_Wait(self._after(ms)))
+    def current_task(self) -> Task:
+        task = asyncio.current_task(self._loop)
+        if task is None:
+            raise RuntimeError("no running event loop")
+        return self._tasks[task]
 
-    async def sleep(self, seconds: float) -> None:
-        await self.sleep_ms(int(seconds * 1000))
+    def get_event_loop(self, runq_len: int = 0, waitq_len: int = 0) -> "Loop":
+        return self
 
-    async def wait_for_ms(self, awaited: Task | Coroutine[_Wait, None, Any], ms: int) -> Any:
-        task = awaited if isinstance(awaited, Task) else self.create_task(awaited)
-        await _wait(_Wait(self._after(ms), task.done, task))
-        if not task.cancel():
+    def new_event_loop(self) -> "Loop":
+        self._loop = EventLoop(self._mcu, self._serial)
+        return self
+
+    def run(self, coro: Coroutine[Any, Any, Any]) -> Any:
+        return self.run_until_complete(self.create_task(coro))
+
+    def run_until_complete(self, awaited: Task | Coroutine[Any, Any, Any]) -> Any:
+        if self._loop.is_running():
+            raise RuntimeError("asyncio is running already; use create_task")
+        self._main = main = self._as_task(awaited)
+        main._awaited = True
+        try:
+            while not main.done() and self._fatal is None:
+                self._loop.run_forever()
+        finally:
+            self._main = None
+        fatal, self._fatal = self._fatal, None
+        if fatal is not None:
+            raise fatal
+        return main._task.result()
+
+    def run_forever(self) -> None:
+        self._stopper = Event()
+        self.run(self._stopper.wait())
+
+    def stop(self) -> None:
+        if self._stopper is not None:
+            self._stopper.set()
+
+    def close(self) -> None:
+        pass
+
+    def set_exception_handler(self, handler: Handler | None) -> None:
+        self._handler = handler
+
+    def get_exception_handler(self) -> Handler | None:
+        return self._handler
+
+    def default_exception_handler(self, _loop: "Loop", context: dict[str, Any]) -> None:
+        self._serial.write_text(context["message"] + "\n")
+        self._mcu.runner.report(context["exception"])
+
+    def call_exception_handler(self, context: dict[str, Any]) -> None:
+        (self._handler or self.default_exception_handler)(self, context)
+
+    def sleep_ms(self, ms: int) -> Coroutine[Any, Any, None]:
+        """The time counts from this call, in whole ticks of the millisecond counter."""
+        check_interval(max(0, whole(ms)))
+        if ms <= 0:
+            return asyncio.sleep(0)
+        now = self._mcu.clock.now
+        return self._loop.sleep_until(now - (now - self._mcu.booted_at) % MS + ms * MS)
+
+    def sleep(self, seconds: float) -> Coroutine[Any, Any, None]:
+        return self.sleep_ms(int(seconds * 1000))
+
+    async def wait_for_ms(self, awaited: Task | Coroutine[Any, Any, Any], ms: int | None) -> Any:
+        task = self._as_task(awaited)
+        task._awaited = True
+        if ms is None:
             return await task
-        await _wait(_Wait(is_over=task.done, on=task))
-        raise self.TimeoutError
+        timer = self.create_task(self.sleep_ms(ms))
+        try:
+            await asyncio.wait((task._task, timer._task), return_when=asyncio.FIRST_COMPLETED)
+        finally:
+            timer.cancel()
+            was_late = task._task.cancel()
+        if not was_late:
+            return task._task.result()
+        await asyncio.wait((task._task,))  # even if it ignores the cancel and returns a result
+        raise TimeoutError
 
-    def run(self, coro: Coroutine[_Wait, None, Any]) -> Any:
-        main = self.create_task(coro)
-        while not main.done():
-            self._current = task = self._next()
-            self._tasks.remove(task)
-            task._step()
-            self._current = None
-            if not task.done():
-                self._tasks.append(task)
-            elif not isinstance(task._end, CancelledError) and not self._is_awaited(task):
-                task._result()
-        return main._result()
+    def wait_for(
+        self, awaited: Task | Coroutine[Any, Any, Any], timeout: float | None
+    ) -> Awaitable[Any]:
+        return self.wait_for_ms(awaited, None if timeout is None else int(timeout * 1000))
 
-    def _next(self) -> Task:
-        """Wait in the serial port's poll, where the simulator can pause, until a task is due."""
+    async def gather(
+        self, *awaited: Task | Coroutine[Any, Any, Any], return_exceptions: bool = False
+    ) -> list[Any]:
+        tasks = [self._as_task(each) for each in awaited]
+        for task in tasks:
+            task._awaited = True
+        try:
+            inner = (task._task for task in tasks)
+            return await asyncio.gather(*inner, return_exceptions=return_exceptions)
+        finally:
+            for task in tasks:  # one that outlasts a failed gather is on its own again
+                task._awaited = task.done()
 
-        def due(task: Task) -> float:
-            return min(task._wait.until, self._now() if task._wait.is_over() else math.inf)
+    def _as_task(self, awaited: Task | Coroutine[Any, Any, Any]) -> Task:
+        return awaited if isinstance(awaited, Task) else self.create_task(awaited)
 
-        while True:
-            wait_ms = max(0, min(map(due, self._tasks)) - self._now())
-            self._serial.ready(
-                POLLIN if self._is_awaited(self._serial) else 0,
-                -1 if wait_ms == math.inf else int(wait_ms),
-                lambda: any(task._wait.is_over() for task in self._tasks),
-            )
-            task = min(self._tasks, key=due)
-            if due(task) <= self._now():
-                return task
-            if wait_ms == math.inf:
-                raise Hang("every task waits, and nothing is left to wake one")
+    def _on_end(self, ended: "asyncio.Task[Any]") -> None:
+        task = self._tasks.pop(ended)
+        error = None if ended.cancelled() else ended.exception()
+        if isinstance(error, KeyboardInterrupt | SystemExit):
+            return  # it has ended `run` already
+        if error is not None and not task._awaited and isinstance(error, Exception):
+            message = "Task exception wasn't retrieved"
+            try:
+                self.call_exception_handler(
+                    {"message": message, "exception": error, "future": task}
+                )
+            except Exception as failure:
+                self._fatal = failure
+        elif not isinstance(error, Exception):  # such as Hang, which no task can catch
+            self._fatal = self._fatal or error
+        if task is self._main or self._fatal is not None:
+            ended.get_loop().stop()
 
-    def _is_awaited(self, what: Task | Serial) -> bool:
-        return any(task._wait.on is what for task in self._tasks)
+    def _forget(self) -> None:
+        self._handler = self._stopper = self._main = None
+        self.new_event_loop()
 
-    def _now(self) -> int:
-        return self._mcu.clock.now // MS
+    def _close_tasks(self) -> None:
+        for task in list(self._tasks):
+            with suppress(BaseException):
+                task.get_coro().close()
+        self._tasks.clear()
 
-    def _after(self, ms: int) -> int:
-        Time(self._mcu).ticks_add(0, max(0, ms))  # this refuses a float, and six days or more
-        return self._now() + max(0, ms)
+
+def make_asyncio(mcu: Mcu, serial: Serial) -> Module:
+    loop = Loop(mcu, serial)
+    return module_of(
+        "asyncio",
+        loop,
+        _FUNCTIONS,
+        CancelledError=asyncio.CancelledError,
+        Event=Event,
+        Lock=Lock,
+        Loop=loop,
+        StreamReader=Stream,
+        StreamWriter=Stream,
+        Task=Task,
+        ThreadSafeFlag=ThreadSafeFlag,
+        TimeoutError=TimeoutError,
+    )
