@@ -16,6 +16,7 @@ LIBRARIES = {
     "deploy": {"greenlet", "mpy_cross", "mpremote", "rich"},
     "selftest": {"greenlet"},  # it reads the chips' addresses and LED groups from the firmware
     "image": {"greenlet", "mpy_cross", "rich"},
+    "stubs": set(),
     "send": set(),
     "console": set(),
     "panel": {"aiohttp"},
@@ -28,6 +29,7 @@ LIBRARIES = {
 def test_a_command_imports_only_what_it_uses(command):
     script = f"import sys, ledrig_host.cli, ledrig_host._commands.{command}; print(*sys.modules)"
     loaded = set(run(sys.executable, "-c", script).split())
+    assert "mypy" not in loaded  # a plain install does not have it
     assert loaded & set().union(*LIBRARIES.values()) == LIBRARIES[command]
 
 
