@@ -1,8 +1,9 @@
 """The user's own files, which `--add` and a test's `files` put on the device beside ledrig's."""
 
-import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
+from typing import NamedTuple
 
 from ..errors import LedrigError
 
@@ -10,6 +11,17 @@ from ..errors import LedrigError
 # anything with one of these names, in either place, would be imported in place of ledrig's own.
 _OUR_MODULES = ("ledrig", "ledrig_shell", "ledrig_deployed")
 _LONGEST_NAME = 255  # in bytes, on littlefs
+_LARGEST_FLASH_MB = 128
+_MOST_LISTED = 3
+
+
+class Addition(NamedTuple):
+    source: Path
+    size: int
+
+    def read(self) -> bytes:
+        with _explaining(self.source):
+            return self.source.read_bytes()
 
 
 def read_additions(paths: Iterable[str | Path]) -> dict[str, bytes]:
@@ -17,27 +29,66 @@ def read_additions(paths: Iterable[str | Path]) -> dict[str, bytes]:
 
     A file or folder goes into the root folder under its own name, as with `mpremote cp -r`.
     """
-    files: dict[str, bytes] = {}
-    sources: dict[str, Path] = {}
+    additions = find_additions(paths)
+    if sum(addition.size for addition in additions.values()) > _LARGEST_FLASH_MB << 20:
+        raise LedrigError(
+            f"no board has room for over {_LARGEST_FLASH_MB} MB, and {describe_sizes(additions)};"
+            " leave some out"
+        )
+    return {name: addition.read() for name, addition in additions.items()}
+
+
+def find_additions(paths: Iterable[str | Path]) -> dict[str, Addition]:
+    """As `read_additions`, but it reads no file yet, so a huge one can be refused at once."""
+    additions: dict[str, Addition] = {}
+    folders: dict[str, Path] = {}  # each with the first file that goes into it
     for path in map(Path, paths):
-        try:
+        with _explaining(path):
             for name, source in _files_of(path):
                 _check_is_not_ours(name, source)
-                _check_is_free(name, source, sources)
-                files[name], sources[name] = source.read_bytes(), source
-        except OSError as error:
-            raise LedrigError(
-                f"cannot add {error.filename or path}: {error.strerror}; check the path"
-            ) from None
-    return files
+                _check_can_be_stored(name, source)
+                _check_is_free(name, source, additions, folders)
+                additions[name] = Addition(source, source.stat().st_size)
+                for folder in _folders_above(name):
+                    folders.setdefault(folder, source)
+    return additions
 
 
-def _files_of(path: Path) -> Iterator[tuple[str, Path]]:
-    top = PurePosixPath(Path(os.path.abspath(path)).name)
-    found = list(_walk(path, top, ()))
-    if not found:
+def describe_sizes(additions: Mapping[str, Addition]) -> str:
+    """Words for an error about room, which name the largest files."""
+    by_size = sorted(additions.values(), key=lambda addition: -addition.size)
+    largest = ", ".join(f"{source} ({_kb(size)})" for source, size in by_size[:_MOST_LISTED])
+    if len(by_size) <= _MOST_LISTED:
+        return f"you added {largest}"
+    total = _kb(sum(addition.size for addition in by_size))
+    return f"you added {len(by_size)} files ({total}), of which the largest are {largest}"
+
+
+def _kb(size: int) -> str:
+    return f"{-(-size // 1024)} KB"
+
+
+@contextmanager
+def _explaining(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise LedrigError(
+            f"cannot add {error.filename or path}: {error.strerror}; check the path"
+        ) from None
+
+
+def _files_of(path: Path) -> list[tuple[str, Path]]:
+    # Whoever writes `--add .` means what is in the folder, and that usually includes the board
+    # file. Under the folder's own name, their main.py would never run.
+    if path.name in ("", ".."):
+        raise LedrigError(
+            f"{path} gives no name for a folder on the device;"
+            " name the files and folders in it, such as main.py"
+        )
+    if not (found := list(_walk(path, PurePosixPath(path.name), ()))):
         raise LedrigError(f"{path} has no file to add; leave it out")
-    yield from found
+    return found
 
 
 def _walk(path: Path, name: PurePosixPath, above: tuple[Path, ...]) -> Iterator[tuple[str, Path]]:
@@ -70,15 +121,27 @@ def _check_is_not_ours(name: str, source: Path) -> None:
         )
 
 
-def _check_is_free(name: str, source: Path, sources: dict[str, Path]) -> None:
+def _check_can_be_stored(name: str, source: Path) -> None:
     if (
         not name.isprintable()
         or max(len(part.encode()) for part in name.split("/")) > _LONGEST_NAME
     ):
         raise LedrigError(f"the device cannot store the name of {ascii(str(source))}; rename it")
-    for taken, other in sources.items():
-        nested = f"{name}/".startswith(f"{taken}/") or taken.startswith(f"{name}/")
-        if nested and not (taken == name and other.samefile(source)):
-            raise LedrigError(
-                f"{other} and {source} would both be /{min(name, taken)}; rename one of them"
-            )
+
+
+def _check_is_free(
+    name: str, source: Path, files: Mapping[str, Addition], folders: Mapping[str, Path]
+) -> None:
+    """Folders of one name are merged, and the same file may be given twice."""
+    rivals = {place: files[place].source for place in _folders_above(name) if place in files}
+    if name in folders:
+        rivals[name] = folders[name]
+    elif name in files and not files[name].source.samefile(source):
+        rivals[name] = files[name].source
+    if rivals:
+        place, other = rivals.popitem()
+        raise LedrigError(f"{other} and {source} would both be /{place}; rename one of them")
+
+
+def _folders_above(name: str) -> list[str]:
+    return [name[:at] for at, character in enumerate(name) if character == "/"]

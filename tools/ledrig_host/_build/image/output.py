@@ -2,7 +2,7 @@
 
 import os
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from ...errors import LedrigError
@@ -21,6 +21,16 @@ def check_output(out: Path, inputs: Mapping[str, Path], force: bool) -> None:
         raise LedrigError(f"there is no folder {out.parent}; make it, or give --out another")
     if os.path.exists(out.parent / "INFO_UF2.TXT"):  # it would restart before the rename
         raise LedrigError(f"{out.parent} is a board's drive; write elsewhere, then copy it there")
+
+
+def check_is_outside(out: Path, added: Iterable[Path]) -> None:
+    """In an added folder, this run could overwrite a user's file, and the next add the image."""
+    above = Path(os.path.realpath(out.parent), out.name).parents
+    for path in filter(os.path.isdir, added):
+        if any(os.path.exists(folder) and path.samefile(folder) for folder in above):
+            raise LedrigError(
+                f"{out} is inside the added folder {path}; give --out a place outside it"
+            )
 
 
 def write_output(out: Path, data: bytes) -> None:

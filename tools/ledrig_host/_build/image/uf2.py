@@ -61,6 +61,13 @@ def decode(data: bytes) -> Uf2:
     return Uf2(family, pages, preamble)
 
 
+def payload(data: bytes) -> bytes:
+    """What the blocks of any UF2 carry, in the file's order and unchecked."""
+    whole = data[: len(data) - len(data) % _LAYOUT.size]
+    blocks = (_Block(*fields) for fields in _LAYOUT.iter_unpack(whole))
+    return b"".join(block.data[: block.size] for block in blocks)
+
+
 def encode(image: Uf2) -> bytes:
     # Erratum RP2040-E14: the ROM erases at every 16th block number, so only whole sectors will do.
     sectors = sorted({address - address % _SECTOR for address in image.pages})
