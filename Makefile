@@ -28,7 +28,7 @@ deploy: $(VENV)/ledrig.done
 	$(BIN)/ledrig deploy "$(BOARD)" $(if $(PORT),--port "$(PORT)") $(if $(FORCE),--force) \
 		$(if $(KEEP_MAIN),--keep-main)
 
-test: $(VENV)/dev.done
+test: $(VENV)/dev.done $(VENV)/stubs.done
 	$(BIN)/python -m pytest -n auto --dist worksteal $(ARGS)
 
 lint: $(VENV)/dev.done $(VENV)/stubs.done

@@ -20,7 +20,7 @@ _MICROPYTHON_STUBS = ROOT / ".venv/stubs/rp2"
 @cache
 def _project():
     if not _MICROPYTHON_STUBS.is_dir():
-        pytest.skip("the type checks need MicroPython's stubs; `make lint` installs them")
+        pytest.skip("the type checks need MicroPython's stubs; `make test` installs them")
     project = tempfile.TemporaryDirectory()
     folder = Path(project.name)
     shutil.copytree(_MICROPYTHON_STUBS, folder / "typings")

@@ -13,10 +13,10 @@ def test_the_complete_program_of_the_manual(bench):
     pico = bench.start(bench.built() | {"main.py": program.encode()})
 
     def pull(gpio, low):
-        pico.mcu.gpio[gpio].set_input_value(not low)
+        pico.drive(gpio, not low)
 
     def shine(part):
-        pico.mcu.adc.channel_values[0] = round(part * 4095)
+        pico.analog(26, round(part * 65535))
 
     for gpio in PINS:
         pull(gpio, False)

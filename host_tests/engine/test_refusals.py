@@ -7,13 +7,8 @@ from traffic import TappedLab
 
 
 @pytest.fixture
-def make_tapped(circuits):
-    def make(**changes):
-        lab = TappedLab(board(**changes))
-        circuits.append(lab.circuit)
-        return lab
-
-    return make
+def make_tapped(make_lab):
+    return lambda **changes: make_lab(board(**changes), lab_class=TappedLab)
 
 
 @pytest.mark.parametrize(

@@ -24,10 +24,9 @@ def optional_keys(state):
 
 
 @pytest.fixture(params=["json", "python"])
-def lab(request, circuits):
+def lab(request, make_lab):
     """Its `get` asks the shell in one run of a test, and `rig[name].get()` in the other."""
-    lab = TappedLab()
-    circuits.append(lab.circuit)
+    lab = make_lab(lab_class=TappedLab)
     if request.param == "python":
         lab.get = lambda light: lab.rig[light].get()
     return lab
@@ -222,9 +221,8 @@ BUDGETS = {
     ids=", ".join,
 )
 @pytest.mark.parametrize("budget", BUDGETS)
-def test_wanted_ma_is_what_a_twin_without_budgets_shows(make_lab, circuits, budget, commands):
-    held, free = TappedLab(board(**BUDGETS[budget])), make_lab()
-    circuits.append(held.circuit)
+def test_wanted_ma_is_what_a_twin_without_budgets_shows(make_lab, budget, commands):
+    held, free = make_lab(board(**BUDGETS[budget]), lab_class=TappedLab), make_lab()
     for lab in held, free:
         lab.ok(*commands)
         lab.wait(400)

@@ -24,11 +24,10 @@ INTERRUPTIONS = (
 
 
 @pytest.fixture
-def guarded(circuits):
+def guarded(make_lab):
     def make(**changes):
         document = board(budget_ma=BUDGET_MA, **changes)
-        lab = TappedLab(document)
-        circuits.append(lab.circuit)
+        lab = make_lab(document, lab_class=TappedLab)
         return lab, guard_limits(lab, document)
 
     return make

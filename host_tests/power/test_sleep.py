@@ -3,10 +3,10 @@
 import random
 
 import pytest
-from ledrig_host.testing import DeviceError
 
 from engine.test_properties import ROUNDS, random_command
 from lab import MCU_BOARDS, VERSIONS, board, brightest, cie, near
+from ledrig_host.testing import DeviceError
 from power.watching import SHUT_DOWN_UA
 
 ESP32S = ("esp32", "esp32s3", "esp32c3")

@@ -71,7 +71,8 @@ class Board:
         self._output = bytearray()
         self._reported_rules: set[str] = set()
         store(self._device.flash, checked, read_additions(paths))
-        self._device.origins |= {name: each.source.resolve() for name, each in find_additions(paths).items()}
+        for name, addition in find_additions(paths).items():
+            self._device.origins[name] = addition.source.resolve()
         if boot:
             self._run(self._device.boot)
 
@@ -194,9 +195,7 @@ class Board:
     def _execute(self, source: str) -> None:
         def give_up() -> None:
             if running:
-                raise Hang(
-                    f"run() has taken {_RUN_S} s; let longer times pass with wait()"
-                )
+                raise Hang(f"run() has taken {_RUN_S} s; let longer times pass with wait()")
 
         running, clock = True, self._device.clock
         clock.call_at(clock.now + _RUN_S * SECOND, give_up)

@@ -22,6 +22,7 @@ from .pico_image import NO_IMAGE, find_image
 from .rp2_i2c import PinLevelBus, attach_controller
 
 _FLASH = 0x10000000
+_FIRST_ADC_GPIO = 26
 _FUNCTION_SIO = 5  # of a pin that is a plain input or output
 _FILES_AT, _FILES_SIZE = 0xA0000, 0x160000
 
@@ -104,6 +105,13 @@ class Pico(Emulated):
     def write(self, data: bytes) -> None:
         self._input += data
         self._deliver()
+
+    def drive(self, gpio: int, level: int) -> None:
+        """Set an input. The emulator has no pull-ups, so one that is not driven reads low."""
+        self.mcu.gpio[gpio].set_input_value(bool(level))
+
+    def analog(self, gpio: int, u16: int) -> None:
+        self.mcu.adc.channel_values[gpio - _FIRST_ADC_GPIO] = u16 >> 4
 
     def run(self, ms: float, until: Callable[[], object] | None = None) -> None:
         end = self.clock.now + int(ms * MS)

@@ -1,0 +1,1 @@
+"""The parts of the program that know nothing of the lights."""
