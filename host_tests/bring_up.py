@@ -122,7 +122,7 @@ class BringUp:
         self.answer = self.viewer.answer
         self._monkeypatch = monkeypatch
 
-    def run(self, terminal=True):
+    def run(self, terminal=True, options=()):
         """Returns the exit status. `output` and `report` are then words, without line ends."""
         self.screen, self._read_to = Screen(terminal), 0
         self.status, self.error = 0, None
@@ -133,7 +133,7 @@ class BringUp:
             patch.setattr(sys, "stdout", self.screen)
             patch.setattr("builtins.input", self._input)
             try:
-                cli.main(["selftest", "--port", "simulated"])
+                cli.main(["selftest", "--port", "simulated", *options])
             except SystemExit as end:
                 self.status, self.error = (1, end.code) if end.code != 130 else (130, None)
         self.output = self.screen.words()

@@ -101,7 +101,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     image.add_argument("--force", action="store_true", help="replace an existing OUT")
     _add_own_files(image)
-    add("selftest", port=True)
+    _add_selftest(add("selftest", port=True))
     send = add("send", port=True)
     send.add_argument("commands", metavar="COMMAND", nargs="*", help="or 'wait TIME'; or stdin")
     send.add_argument("--timeout", type=_seconds, default=10, help="seconds to wait for a reply")
@@ -124,6 +124,14 @@ def _add_own_files(command: argparse.ArgumentParser) -> None:
         action="extend",
         default=[],
         help="your own files and folders; a main.py replaces ledrig's",
+    )
+
+
+def _add_selftest(selftest: argparse.ArgumentParser) -> None:
+    selftest.add_argument(
+        "--exceed-max-ma",
+        action="store_true",
+        help="also take the steps that may flash a light above its max_ma",
     )
 
 

@@ -1,17 +1,21 @@
 """The FAN5702: six LEDs on I²C. LEDs 1 and 2 are group A, which a PWM on EN can also dim."""
 
+import time
 from collections.abc import Sequence
 
 from .._device_code.access import kinds
 from .._device_code.records import EXTERNAL, ChipRecord, Dimming
+from ..errors import CommandError
 from .chip_type import ChipType, NoRset, Starter, Supply
 from .self_test import (
+    EXCEED_OPTION,
     HOLDS,
     NOT_TRIED,
     OTHERWISE,
     Bench,
     Chip,
     Lamp,
+    Light,
     Outcome,
     SelfTest,
     Setting,
@@ -21,6 +25,8 @@ from .self_test import (
 _KIND = kinds()["FAN5702"]
 _GROUP_A = (1, 2)
 _VENDOR_BITS = 0xC0  # the top two bits of a current register always read as 1
+_SCALES_MA = (20, 30, 15, 8)  # by bits 6 and 5 of the register GENERAL
+_WALK_S = 0.02  # twice what group A takes from code 63 to code 0, on a chip with a slow clock
 *_LOWER_SCALES_MA, _TOP_SCALE_MA = map(str, _KIND.allowed["full_scale_ma"])
 
 
@@ -40,7 +46,8 @@ def _answers_while_en_is_low(bench: Bench, chip: Chip) -> Outcome:
         return NOT_TRIED, 'that needs "en" and "pwm_hz"'
     if chip in bench.loose_en:
         return NOT_TRIED, "its EN failed"
-    note = bench.board.chip(chip, "reset").get("note")
+    # A reset would make group A of a chip that is known to be silent flash when it is next lit.
+    note = bench.board.chip(chip).get("note") or bench.board.chip(chip, "reset").get("note")
     return (OTHERWISE, f"it is {note}") if note else (HOLDS, "it answered")
 
 
@@ -53,8 +60,12 @@ def _grouped_read_back(bench: Bench, chip: Chip) -> Outcome:
     if chip in bench.loose_en:  # group A would be at full duty
         return NOT_TRIED, "its EN failed"
     board, code_0, read_as_written = bench.board, f"{_VENDOR_BITS:#x}", []
+    why_not = "no light has an LED in group A or a tie, and room above code 0"
     for light in board.lights_of(chip):
         if light.rgb or not (pairs := _followers(light.leds)):
+            continue
+        if bench.may_flash(light):
+            why_not = f"{light.name} may flash above its max_ma; {EXCEED_OPTION} allows that"
             continue
         # A pattern holds the value. Unlike `set`, it does not change what `on` returns to.
         ma = max(min(0.5, light.max_ma / 2), light.min_ma)
@@ -68,7 +79,7 @@ def _grouped_read_back(bench: Bench, chip: Chip) -> Outcome:
             if registers[leader] != own:
                 read_as_written.append(follower.upper())
     if not read_as_written:
-        return NOT_TRIED, "no light has an LED in group A or a tie, and room above code 0"
+        return NOT_TRIED, why_not
     return HOLDS, f"{', '.join(read_as_written)} did"
 
 
@@ -81,6 +92,16 @@ def _followers(leds: tuple[int, ...]) -> list[tuple[str, str]]:
 
 def _follows_display(lamp: Lamp) -> bool:
     return lamp.chip.pwm_hz == EXTERNAL and lamp.leds[0] in _GROUP_A
+
+
+def _has_mcu_pwm(chip: Chip) -> bool:
+    return chip.pwm_hz not in (None, EXTERNAL)
+
+
+def _full_scale_ma(board: Shell, chip: Chip) -> int:
+    """An idle chip shows no registers, so this wakes it. Without any, it assumes the most."""
+    registers = board.chip(chip, "wake").get("registers")
+    return _SCALES_MA[int(registers["general"], 16) >> 5 & 3] if registers else max(_SCALES_MA)
 
 
 class _SelfTest(SelfTest):
@@ -108,6 +129,49 @@ class _SelfTest(SelfTest):
     def settings(self, lamp: Lamp) -> list[Setting]:
         key = "cha" if lamp.leds[0] in _GROUP_A else f"ch{lamp.leds[0]}"
         return [(key, code) for code in (0, 2, 5, 10, 16, 22, 28, 34, 40, 44, 48, 52, 57, 63)]
+
+    def flash_on_waking(self, light: Light, may_be_lit: bool) -> str | None:
+        """A wake holds EN high, which is full duty for a chip that has only lost its bus.
+
+        Group A then gets the lowest code that reaches max_ma. That is no excess if max_ma is the
+        full scale, but a failed chip cannot be asked for its scale. So a max_ma that could be one
+        is trusted only as long as the firmware has no reason to think that the light is lit.
+        """
+        if not _has_mcu_pwm(light.chip) or min(light.leds) not in _GROUP_A:
+            return None
+        if light.max_ma == max(_SCALES_MA) or (light.max_ma in _SCALES_MA and not may_be_lit):
+            return None
+        return f"if it has only lost its bus, that may flash {light.name} above its max_ma"
+
+    def first_flash(self, board: Shell, lamp: Lamp, loose_en: bool) -> str | None:
+        """Group A starts at code 63, and the chip may walk down from there only once it is lit.
+
+        The firmware hides that walk behind a low EN, if the chip answers while EN is low. It tells
+        whether the chip does only when it makes the PWM, by a note if it does not.
+        """
+        chip, light = lamp.chip, lamp.light
+        if lamp.leds[0] not in _GROUP_A:
+            return None
+        if _has_mcu_pwm(chip) and not loose_en and "note" not in board.chip(chip):
+            return None
+        if (scale_ma := _full_scale_ma(board, chip)) <= light.max_ma:
+            return None
+        return f"group A may flash at {scale_ma} mA as it is lit, above the max_ma of {light.name}"
+
+    def avoid_first_flash(self, board: Shell, lamp: Lamp) -> bool:
+        """Lets group A walk down at the lowest full scale, if max_ma has room for that."""
+        chip, least_ma = lamp.chip, min(_SCALES_MA)
+        if lamp.light.max_ma < least_ma:
+            return False
+        scale_ma = _full_scale_ma(board, chip)
+        try:
+            board.chip(chip, f"set full_scale {least_ma}")
+        except CommandError:  # older firmware lacks that control
+            return False
+        board.chip(chip, "set cha 0")
+        time.sleep(_WALK_S)
+        board.chip(chip, f"set full_scale {scale_ma}")
+        return True
 
     def caveat(self, lamp: Lamp) -> str:
         return " times the display's duty" if _follows_display(lamp) else ""

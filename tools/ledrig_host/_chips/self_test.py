@@ -10,6 +10,7 @@ Setting = tuple[str, float | str]  # the key and the value of `chip NAME set`
 COLOURS = ("red", "green", "blue")
 # Duties in percent for `SelfTest.settings`, for any chip that is dimmed by a PWM alone.
 DUTIES = (0.1, 0.2, 0.4, 0.8, 1.6, 3.2, 6.4, 12.5, 25, 35, 50, 70, 100)
+EXCEED_OPTION = "--exceed-max-ma"
 
 HOLDS, OTHERWISE, NOT_TRIED = "holds", "otherwise", "not tried"
 Outcome = tuple[str, str]  # one of those verdicts on a guess, and the reason for it
@@ -81,6 +82,9 @@ class Bench(Protocol):
 
     def light_dimly(self, lamp: Lamp) -> None: ...
 
+    def may_flash(self, light: Light) -> bool:
+        """Whether an ordinary command for the light must be left out, for its max_ma's sake."""
+
     def tell(self, text: str) -> None: ...
 
     def confirm(self, question: str) -> bool | None:
@@ -111,6 +115,21 @@ class SelfTest(ABC):
 
     def prepare(self, board: Shell, lamp: Lamp) -> None:  # noqa: B027 - most chips need nothing
         """Gets the chip ready for `settings`, and lights nothing."""
+
+    def flash_on_waking(self, light: Light, may_be_lit: bool) -> str | None:
+        """Why waking the light's failed chip may pass its max_ma, if it may.
+
+        `may_be_lit` says that the firmware has not been able to darken the light.
+        """
+        return None
+
+    def first_flash(self, board: Shell, lamp: Lamp, loose_en: bool) -> str | None:
+        """Why the lamp may pass its max_ma when first lit after a shutdown, if it may."""
+        return None
+
+    def avoid_first_flash(self, board: Shell, lamp: Lamp) -> bool:
+        """Gets past `first_flash` within max_ma. If it cannot, it returns False, unlit."""
+        return False
 
     def caveat(self, lamp: Lamp) -> str:
         """Follows "at 0.5 mA", if the lamp's current also depends on something unknown."""

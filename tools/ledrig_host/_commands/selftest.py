@@ -5,6 +5,7 @@ from argparse import Namespace
 from .._link.client import PatientClient
 from .._selftest import buses
 from .._selftest.board import Board
+from .._selftest.flashes import Flashes
 from .._selftest.guesses import LiveBench, try_guesses
 from .._selftest.interrupts import Interrupts
 from .._selftest.keeping import borrowed
@@ -19,9 +20,10 @@ def run(arguments: Namespace) -> None:
     with PatientClient(arguments.port) as client, interrupts.caught():
         board = Board(client, interrupts)
         report = Report(board, person)
+        flashes = Flashes(board, allowed=arguments.exceed_max_ma)
         try:
-            with borrowed(board, person, report):
-                _test(board, person, report)
+            with borrowed(board, person, report, flashes):
+                _test(board, person, report, flashes)
             report.finished = True
         finally:
             if report.begun:
@@ -32,17 +34,19 @@ def run(arguments: Namespace) -> None:
         )
 
 
-def _test(board: Board, person: Person, report: Report) -> None:
+def _test(board: Board, person: Person, report: Report, flashes: Flashes) -> None:
     if person.present:
         person.tell("Answer y for yes, n for no or s to skip. Ctrl-C puts the lights back.")
     else:
         person.tell("This is no terminal, so nothing is asked and what is seen stays unconfirmed.")
     person.tell("Checking the chips.")
     working = buses.check_chips(board, report)
-    with_en = [chip for chip in working if chip.self_test.low_en_silences and "en" in chip.pins]
-    loose_en = [chip for chip in with_en if not buses.check_enable(board, chip, report)]
-    sights = Sights(board, person, report)
+    for chip in working:
+        has_en = chip.self_test.low_en_silences and "en" in chip.pins
+        if has_en and not buses.check_enable(board, chip, report, flashes):
+            flashes.loose_en.append(chip)
+    sights = Sights(board, person, report, flashes)
     sights.run(working)
     buses.check_transfers(board, working, report)
-    bench = LiveBench(board, person, sights.confirmed, loose_en)
+    bench = LiveBench(board, person, sights.confirmed, flashes)
     try_guesses(bench, list(board.chips.values()), working, report)

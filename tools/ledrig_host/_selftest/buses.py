@@ -1,10 +1,11 @@
 """The checks that need no eyes: which chips answer, whether EN works, and lost transfers."""
 
-from .._chips.self_test import Chip, Reply
+from .._chips.self_test import EXCEED_OPTION, Chip, Reply
 from .._device_code.records import EXTERNAL
 from ..errors import CommandError
 from .board import Board
-from .report import FAILED, PASSED, Report
+from .flashes import Flashes
+from .report import FAILED, PASSED, UNCONFIRMED, Report
 
 
 def check_chips(board: Board, report: Report) -> list[Chip]:
@@ -36,9 +37,16 @@ def check_chips(board: Board, report: Report) -> list[Chip]:
     return working
 
 
-def check_enable(board: Board, chip: Chip, report: Report) -> bool:
+def check_enable(board: Board, chip: Chip, report: Report, flashes: Flashes) -> bool:
     """Whether a chip that a low EN silences obeys that pin. `sleep` drives the pin low."""
     gpio = chip.pins["en"]
+    if light := flashes.prevent_on_return(chip):
+        report.check(
+            UNCONFIRMED,
+            f"{chip.name}: EN was not tried, as {light} may flash above its max_ma when it is put"
+            f" back after a shutdown. Switch it off before the test, or give {EXCEED_OPTION}",
+        )
+        return False
     try:
         board.chip(chip, "sleep")
         obeys = chip.address not in board.send("scan")["buses"][chip.bus]["found"]

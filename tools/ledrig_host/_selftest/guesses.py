@@ -1,9 +1,10 @@
 """Tries what the datasheets leave open. The rig is safe either way, so no outcome is a failure."""
 
-from .._chips.self_test import NOT_TRIED, Chip, Lamp, Shell
+from .._chips.self_test import NOT_TRIED, Chip, Lamp, Light, Shell
 from ..errors import CommandError
 from .board import Board
-from .lamps import light_dimly
+from .flashes import Flashes
+from .lamps import lamps_of, light_dimly
 from .person import NO, YES, Person
 from .report import Report
 
@@ -12,16 +13,20 @@ class LiveBench:
     """The `Bench` on which a chip's module runs its trials: this board, and this person."""
 
     def __init__(
-        self, board: Board, person: Person, confirmed: list[Lamp], loose_en: list[Chip]
+        self, board: Board, person: Person, confirmed: list[Lamp], flashes: Flashes
     ) -> None:
         self.board: Shell = board
         self.confirmed = confirmed
-        self.loose_en = loose_en
+        self.loose_en = flashes.loose_en
         self.attended = person.present
-        self._person = person
+        self._person, self._flashes = person, flashes
 
     def light_dimly(self, lamp: Lamp) -> None:
+        self._flashes.prevent(lamp)
         light_dimly(self.board, lamp)
+
+    def may_flash(self, light: Light) -> bool:
+        return any(map(self._flashes.risk, lamps_of(light)))
 
     def tell(self, text: str) -> None:
         self._person.tell(text)

@@ -5,19 +5,20 @@ import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 
-from .._chips.self_test import Chip
+from .._chips.self_test import EXCEED_OPTION, Chip
 from .._link.client import LightState
 from .._link.layers import uncovered
 from ..errors import CommandError, LedrigError, LinkError
 from .board import Board
+from .flashes import Flashes, is_lit
 from .person import Person
-from .report import FAILED, Report
+from .report import FAILED, UNCONFIRMED, Report
 
 _STORED_S = 6  # `restore` writes its file 5 s after the last change
 
 
 @contextmanager
-def borrowed(board: Board, person: Person, report: Report) -> Iterator[None]:
+def borrowed(board: Board, person: Person, report: Report, flashes: Flashes) -> Iterator[None]:
     """Keeps the lights in a temporary scene, because only a scene can restore a running effect."""
     for chip in board.found_as("manual"):
         raise LedrigError(
@@ -28,8 +29,11 @@ def borrowed(board: Board, person: Person, report: Report) -> Iterator[None]:
         with board.held():
             states = uncovered(board.send, board.send("get all")["lights"])
             gains = {name: state["gain"] for name, state in states.items() if "gain" in state}
+            flashes.survey(states)
             scene = _save(board, states)
-            stack.callback(_give_back, board, scene, gains, report)
+            stack.callback(_give_back, board, scene, gains, report, flashes)
+            if scene:
+                _drop_unwoken(board, scene, states, person, flashes)
             if covered := [name for name, state in states.items() if "layer" in state]:
                 person.tell(
                     f"The test clears the layers above 0 of {', '.join(covered)},"
@@ -42,6 +46,10 @@ def borrowed(board: Board, person: Person, report: Report) -> Iterator[None]:
         # the firmware look again, in case its wire has been mended since. An idle chip is not
         # checked at all, so only a start shows whether it still works.
         for chip in board.found_as("asleep") + board.found_as("failed") + board.found_as("idle"):
+            if risk := flashes.unwoken.get(chip.name):
+                advice = f"Reset the board after a repair, or give {EXCEED_OPTION}"
+                report.check(UNCONFIRMED, f"{chip.name}: not woken, since {risk}. {advice}")
+                continue
             with suppress(CommandError):  # the scan says why
                 board.chip(chip, "wake")
         yield
@@ -57,7 +65,7 @@ def _save(board: Board, states: dict[str, LightState]) -> str | None:
 
     Dark lights need no scene, because the test does not change what `on` returns to.
     """
-    if not any(state["level"] or state["effect"] for state in states.values()):
+    if not any(map(is_lit, states.values())):
         return None
     try:
         taken = board.send("scenes")["scenes"]
@@ -72,7 +80,29 @@ def _save(board: Board, states: dict[str, LightState]) -> str | None:
     return scene
 
 
-def _give_back(board: Board, scene: str | None, gains: dict[str, float], report: Report) -> None:
+def _drop_unwoken(
+    board: Board, scene: str, states: dict[str, LightState], person: Person, flashes: Flashes
+) -> None:
+    """Makes the scene dark on each chip that must not be woken, since lighting one wakes it."""
+    names = [
+        name
+        for name, light in board.lights.items()
+        if light.chip.name in flashes.unwoken and is_lit(states[name])
+    ]
+    for name in names:
+        with suppress(CommandError):  # the chip does not answer, but its light is off all the same
+            board.send(f"off {name}")
+    if names:
+        board.send(f"save {scene}")
+        person.tell(
+            f"The lights {', '.join(names)} stay off after the test, as their chip has failed and"
+            " may flash if they are put back."
+        )
+
+
+def _give_back(
+    board: Board, scene: str | None, gains: dict[str, float], report: Report, flashes: Flashes
+) -> None:
     def attempt(command: str) -> bool:
         try:
             board.send(command)
@@ -90,6 +120,7 @@ def _give_back(board: Board, scene: str | None, gains: dict[str, float], report:
             for chip in board.chips.values():
                 if action := _action(board, chip):
                     attempt(f"chip {chip.name} {action}")
+                flashes.prevent_on_return(chip)
             for command in set_gains:
                 attempt(command)
             if scene and attempt(f"recall {scene}"):

@@ -6,6 +6,7 @@ from .._chips.self_test import COLOURS, Chip, Lamp, Light
 from ..errors import CommandError
 from . import causes
 from .board import Board, UnknownType
+from .flashes import Flashes
 from .lamps import Lit, lamps_of, light_dimly
 from .person import NO, SKIP, YES, Person
 from .report import FAILED, PASSED, UNCONFIRMED, Report
@@ -14,9 +15,10 @@ _DARK, _FEWER, _OTHER, _MORE, _GLARE, _ELSE = "nfomve"
 
 
 class Sights:
-    def __init__(self, board: Board, person: Person, report: Report) -> None:
+    def __init__(self, board: Board, person: Person, report: Report, flashes: Flashes) -> None:
         self.confirmed: list[Lamp] = []
         self._board, self._person, self._report = board, person, report
+        self._flashes = flashes
         self._stuck: list[Light] = []  # lit, whatever they are told
         self._shown = self._total = 0
 
@@ -86,6 +88,7 @@ class Sights:
         """Lights a lamp. Returns YES, SKIP, a colour, or the key of what was seen instead."""
         self._shown += 1
         try:
+            self._flashes.prevent(lamp)
             lit = light_dimly(self._board, lamp)
             answer = self._ask(lamp, lit)
             self._read_back(lamp, lit)
