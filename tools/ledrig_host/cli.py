@@ -129,6 +129,16 @@ def _add_own_files(command: argparse.ArgumentParser) -> None:
 
 def _add_selftest(selftest: argparse.ArgumentParser) -> None:
     selftest.add_argument(
+        "--json", action="store_true", help="print one JSON object, and all else on stderr"
+    )
+    selftest.add_argument("--strict", action="store_true", help="fail unless every check passed")
+    selftest.add_argument(
+        "--meter", metavar="PROGRAM", help="run as PROGRAM LIGHT LED, it prints that LED's mA"
+    )
+    selftest.add_argument(
+        "--meter-timeout", metavar="SECONDS", type=_seconds, help="for a reading; 10 by default"
+    )
+    selftest.add_argument(
         "--exceed-max-ma",
         action="store_true",
         help="also take the steps that may flash a light above its max_ma",

@@ -6,8 +6,13 @@ from .._device_code.records import ChipRecord, Dimming
 from .chip_type import ChipType, Rset, Starter, Supply
 from .remedies import milliamps
 from .self_test import Lamp, Light, SelfTest, Setting
+from .tolerance import RSET, Tolerance, within
 
 _LEAST_MA = 2  # per LED; the datasheet specifies nothing below it
+# The datasheet's limits for the ratio of the LED's current to RSET's, and for the 600 mV on that
+# resistor. They hold at the top code, for an LED current up to _MOST_STATED_MA.
+_TOLERANCE = Tolerance(230 / 260, 280 / 260) * within(2) * RSET
+_TOP_CODE, _MOST_STATED_MA = 31, 20
 _GPIO_V, _MOST_GPIO_V = 3.3, 3.6
 
 
@@ -48,6 +53,10 @@ class _SelfTest(SelfTest):
 
     def settings(self, lamp: Lamp) -> list[Setting]:
         return [("code", code) for code in (1, 2, 3, 5, 7, 11, 15, 23, 31)]
+
+    def tolerance(self, lamp: Lamp, setting: Setting, ma: float) -> Tolerance:
+        stated = setting == ("code", _TOP_CODE) and _LEAST_MA <= ma <= _MOST_STATED_MA
+        return _TOLERANCE if stated else _TOLERANCE.widened()
 
     def control_wire(self, lamp: Lamp) -> str:
         return f"the DATA wire from GPIO {lamp.chip.pins['data']}"

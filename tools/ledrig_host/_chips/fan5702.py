@@ -14,6 +14,7 @@ from .self_test import (
     OTHERWISE,
     Bench,
     Chip,
+    Fault,
     Lamp,
     Light,
     Outcome,
@@ -21,10 +22,12 @@ from .self_test import (
     Setting,
     Shell,
 )
+from .tolerance import Tolerance, within
 
 _KIND = kinds()["FAN5702"]
 _GROUP_A = (1, 2)
 _VENDOR_BITS = 0xC0  # the top two bits of a current register always read as 1
+_TOLERANCE, _TOP_CODE = within(10), 63  # the datasheet states it for the full scale alone
 _SCALES_MA = (20, 30, 15, 8)  # by bits 6 and 5 of the register GENERAL
 _WALK_S = 0.02  # twice what group A takes from code 63 to code 0, on a chip with a slow clock
 *_LOWER_SCALES_MA, _TOP_SCALE_MA = map(str, _KIND.allowed["full_scale_ma"])
@@ -129,6 +132,16 @@ class _SelfTest(SelfTest):
     def settings(self, lamp: Lamp) -> list[Setting]:
         key = "cha" if lamp.leds[0] in _GROUP_A else f"ch{lamp.leds[0]}"
         return [(key, code) for code in (0, 2, 5, 10, 16, 22, 28, 34, 40, 44, 48, 52, 57, 63)]
+
+    def tolerance(self, lamp: Lamp, setting: Setting, ma: float) -> Tolerance:
+        return _TOLERANCE if setting[1] == _TOP_CODE else _TOLERANCE.widened()
+
+    def wrong_current(self, lamp: Lamp, whole_chip: bool) -> tuple[Fault, str]:
+        if _follows_display(lamp):
+            return "wrong current", "Check that the display holds its PWM high during the test"
+        if whole_chip:
+            return "wrong current", 'Check that the part was ordered as "part_ma"; then its supply'
+        return super().wrong_current(lamp, whole_chip)
 
     def flash_on_waking(self, light: Light, may_be_lit: bool) -> str | None:
         """A wake holds EN high, which is full duty for a chip that has only lost its bus.

@@ -18,9 +18,14 @@ from .self_test import (
     SelfTest,
     Setting,
 )
+from .tolerance import RSET, Tolerance, within
 
 _LEAST_DUTY = 0.4  # percent, by the datasheet
 _GUARANTEED_ABOVE_V = 2.5
+# The datasheet's accuracy of a string's full current, above _COARSE_UP_TO_MA and up to it.
+_FINE, _COARSE, _COARSE_UP_TO_MA = within(7.5), within(15), 5
+# What a PWM adds to that, from a duty of _LINEAR_FROM and below it. Both hold at one frequency.
+_LINEAR, _LESS_LINEAR, _LINEAR_FROM, _LINEAR_AT_HZ = within(2), within(10), 25 / 255, 300
 
 
 def _supply_warnings(chip: ChipRecord) -> Iterator[str]:
@@ -66,6 +71,15 @@ class _SelfTest(SelfTest):
 
     def settings(self, lamp: Lamp) -> list[Setting]:
         return [(f"duty{_group(lamp.leds[0])}", duty) for duty in DUTIES if duty >= _LEAST_DUTY]
+
+    def tolerance(self, lamp: Lamp, setting: Setting, ma: float) -> Tolerance:
+        duty = float(setting[1]) / 100
+        # The board has rounded `ma`, so a full current at the boundary must not count as above it.
+        accuracy = (_FINE if ma / duty > _COARSE_UP_TO_MA * 1.005 else _COARSE) * RSET
+        if duty == 1:
+            return accuracy
+        dimmed = accuracy * (_LINEAR if duty >= _LINEAR_FROM else _LESS_LINEAR)
+        return dimmed if lamp.chip.pwm_hz == _LINEAR_AT_HZ else dimmed.widened()
 
     def control_wire(self, lamp: Lamp) -> str:
         group = _group(lamp.leds[0])

@@ -2,12 +2,26 @@
 
 from .._device_code.records import Dimming
 from .chip_type import ChipType, NoRset, Starter
-from .self_test import DUTIES, Lamp, Light, SelfTest, Setting
+from .self_test import DUTIES, Fault, Lamp, Light, SelfTest, Setting
+from .tolerance import Tolerance, within
+
+# No datasheet covers an LED and its resistor. With about 1.3 V across the resistor, 0.2 V more or
+# less across the LED is 15 %, and the resistor and the pin's own drop add to that.
+_TOLERANCE = within(25, stated=False)
 
 
 class _SelfTest(SelfTest):
     def settings(self, lamp: Lamp) -> list[Setting]:
         return [(f"duty{lamp.leds[0]}", duty) for duty in DUTIES]
+
+    def tolerance(self, lamp: Lamp, setting: Setting, ma: float) -> Tolerance:
+        return _TOLERANCE
+
+    def wrong_current(self, lamp: Lamp, whole_chip: bool) -> tuple[Fault, str]:
+        return "wrong resistor", (
+            f'Check that the resistor on {self.led_pins(lamp)} gives this LED the "ma" of'
+            f" {lamp.chip.name}"
+        )
 
     def led_pins(self, lamp: Lamp) -> str:
         return f"GPIO {lamp.chip.pins['pins'][lamp.leds[0] - 1]}"

@@ -9,6 +9,7 @@ from ..errors import CommandError
 from .chip_type import ChipType, Rset, Starter, Supply
 from .remedies import kilohms, no_guarantee, rset_within_guarantee
 from .self_test import Chip, Lamp, SelfTest, Setting, Shell
+from .tolerance import RSET, Tolerance, within
 
 _ADDRESSES = {name: f"{kinds()[name].address:#04x}" for name in ("NCP5623B", "NCP5623C")}
 # With less, the top current step would pass 30 mA, so the firmware does not use it. The next lower
@@ -17,6 +18,11 @@ _FULL_RANGE_OHMS = 48_000
 _LONGEST_RAMP_S = 10  # 31 current steps of 248 ms each, on a chip with a slow clock
 _FULL_CURRENT_V = 3.3  # from here up, the pump guarantees the chip's default budget
 _LOW_SUPPLY_V, _LOW_SUPPLY_MA = 3.0, 55  # and below this it guarantees nothing
+# The datasheet's 3 % for the output current is only typical, so its limit of 3 % for the reference
+# voltage is counted on top. The first is given at 10 mA. Neighbouring current steps are up to a
+# factor of two apart, so the step that stands for 10 mA lies in this range.
+_TOLERANCE = within(3) * within(3) * RSET
+_NEAR_10_MA = (7, 15)
 
 
 def _guaranteed_ma(chip: ChipRecord) -> float:
@@ -57,6 +63,7 @@ def _wait_for_ramp(board: Shell, chip: Chip) -> None:
 
 class _SelfTest(SelfTest):
     common_parts = "the resistor on IREF, its capacitors, and that the anodes are on VOUT"
+    measured_from_ma = 7.1  # the first current step above this is the nearest to 10 mA
     family = "NCP5623"
     untried = {
         "an upward ramp ends on its target": (
@@ -74,6 +81,10 @@ class _SelfTest(SelfTest):
     def settings(self, lamp: Lamp) -> list[Setting]:
         pwms: list[Setting] = [(f"pwm{lamp.leds[0]}", pwm) for pwm in (1, 2, 4, 8, 16, 31)]
         return pwms + [("step", current_step) for current_step in (16, 23, 26, 28, 29, 30)]
+
+    def tolerance(self, lamp: Lamp, setting: Setting, ma: float) -> Tolerance:
+        """The widening also covers a PWM that counts to 32, which is 3 % less."""
+        return _TOLERANCE if _NEAR_10_MA[0] <= ma <= _NEAR_10_MA[1] else _TOLERANCE.widened()
 
     def wrong_address(self, chip: Chip, unexpected: Sequence[str]) -> str | None:
         for name, address in _ADDRESSES.items():

@@ -1,9 +1,12 @@
 """What `ledrig selftest` asks of a chip's module, and what it gives that module to work with."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, Literal, Protocol
+
+from .tolerance import Tolerance, within
 
 Reply = dict[str, Any]  # the shell's JSON
 Setting = tuple[str, float | str]  # the key and the value of `chip NAME set`
@@ -11,6 +14,16 @@ COLOURS = ("red", "green", "blue")
 # Duties in percent for `SelfTest.settings`, for any chip that is dimmed by a PWM alone.
 DUTIES = (0.1, 0.2, 0.4, 0.8, 1.6, 3.2, 6.4, 12.5, 25, 35, 50, 70, 100)
 EXCEED_OPTION = "--exceed-max-ma"
+# The names of faults in the JSON, where programs rely on them.
+Fault = Literal[
+    "open led",
+    "swapped colours",
+    "wrong led",
+    "lit while off",
+    "wrong rset",
+    "wrong resistor",
+    "wrong current",
+]
 
 HOLDS, OTHERWISE, NOT_TRIED = "holds", "otherwise", "not tried"
 Outcome = tuple[str, str]  # one of those verdicts on a guess, and the reason for it
@@ -37,6 +50,14 @@ class Light:
     max_ma: float
     joined: bool  # its outputs feed one LED, and those two currents are their sums
 
+    @property
+    def places(self) -> tuple[int, ...]:
+        """A meter's numbers for the physical LEDs: 1 is the first in the list, or the red one.
+
+        They do not depend on which output an LED is wired to, so a meter can find a wrong order.
+        """
+        return (1,) if self.joined else tuple(range(1, len(self.leds) + 1))
+
 
 @dataclass(frozen=True)
 class Lamp:
@@ -55,6 +76,17 @@ class Lamp:
     @property
     def colour(self) -> str | None:
         return COLOURS[self.light.leds.index(self.leds[0])] if self.light.rgb else None
+
+    @property
+    def places(self) -> tuple[int, ...]:
+        """Those of the light's `places` that should be lit."""
+        light = self.light
+        return (1,) if light.joined else tuple(light.leds.index(led) + 1 for led in self.leds)
+
+    @property
+    def share(self) -> float:
+        """The lamp's part of its light's min_ma and max_ma."""
+        return len(self.leds) / len(self.light.leds) if self.light.joined else 1
 
     def __str__(self) -> str:
         numbers = ", ".join(map(str, self.leds))
@@ -103,6 +135,9 @@ class SelfTest(ABC):
 
     common_parts = "its supply and its capacitors"  # what to check when none of its LEDs lights
     low_en_silences = False  # whether it stops answering on I²C while its EN pin is low
+    # A meter measures at the first setting that gives an output this much, or else at the highest
+    # one that the board allows.
+    measured_from_ma = math.inf
     family = ""  # the report's name for the chip beside the guesses in `untried`
     # What the datasheet leaves open, and the rig has to guess. Each guess has a trial that settles
     # it, or the reason why the self-test cannot try it.
@@ -112,6 +147,10 @@ class SelfTest(ABC):
     @abstractmethod
     def settings(self, lamp: Lamp) -> list[Setting]:
         """Ways to light the lamp, dimmest first, each at most twice as bright as the last."""
+
+    def tolerance(self, lamp: Lamp, setting: Setting, ma: float) -> Tolerance:
+        """For one of `settings`, which gives each of the lamp's outputs a nominal `ma`."""
+        return within(25, stated=False)
 
     def prepare(self, board: Shell, lamp: Lamp) -> None:  # noqa: B027 - most chips need nothing
         """Gets the chip ready for `settings`, and lights nothing."""
@@ -171,6 +210,15 @@ class SelfTest(ABC):
 
     def too_bright(self, lamp: Lamp) -> str:
         return f'Check that the resistor is the "rset" of {lamp.chip.name}'
+
+    def wrong_current(self, lamp: Lamp, whole_chip: bool) -> tuple[Fault, str]:
+        """`whole_chip` says that the meter found the chip's other LEDs wrong in the same way."""
+        if whole_chip:
+            return "wrong rset", f"{self.too_bright(lamp)}; then the chip's supply"
+        return "wrong current", (
+            f"The chip's other LEDs differ, so check {self.led_pins(lamp)} for a short, a bad"
+            " joint or an LED with too high a forward voltage"
+        )
 
     def swapped_lights(self, chip: Chip) -> str | None:
         """The remedy when another of the chip's lights lit, if its "leds" are not the suspect."""

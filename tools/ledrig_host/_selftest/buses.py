@@ -1,11 +1,13 @@
-"""The checks that need no eyes: which chips answer, whether EN works, and lost transfers."""
+"""The checks that need no eyes: which chips answer, EN, read-back and lost transfers."""
 
-from .._chips.self_test import EXCEED_OPTION, Chip, Reply
+from .._chips.self_test import EXCEED_OPTION, Chip, Lamp, Reply
 from .._device_code.records import EXTERNAL
 from ..errors import CommandError
 from .board import Board
+from .checks import FAILED, PASSED, UNCONFIRMED
 from .flashes import Flashes
-from .report import FAILED, PASSED, UNCONFIRMED, Report
+from .lamps import Lit
+from .report import Report
 
 
 def check_chips(board: Board, report: Report) -> list[Chip]:
@@ -14,9 +16,11 @@ def check_chips(board: Board, report: Report) -> list[Chip]:
     for name, bus in buses.items():
         if "error" in bus:
             advice = "look for a short on that line, or a chip without its supply"
-            report.check(FAILED, f"bus {name}: {bus['error']}; {advice}")
+            report.check(None, "bus", FAILED, f"bus {name}: {bus['error']}; {advice}")
         elif bus["found"]:
-            report.check(PASSED, f"bus {name}: a scan finds {', '.join(bus['found'])}")
+            report.check(
+                None, "bus", PASSED, f"bus {name}: a scan finds {', '.join(bus['found'])}"
+            )
     working = []
     for chip in board.chips.values():
         error = states[chip.name].get("error")
@@ -24,16 +28,16 @@ def check_chips(board: Board, report: Report) -> list[Chip]:
             continue
         if chip.bus and chip.name in buses[chip.bus]["missing"]:
             silence = f"{chip.name}: no {chip.type} answers at {chip.address} on bus {chip.bus}"
-            report.check(FAILED, f"{silence}. {_why_silent(chip, buses)}")
+            report.check(chip, "chip", FAILED, f"{silence}. {_why_silent(chip, buses)}")
         elif error and chip.bus:
             advice = "Something answers at that address: check that it is this chip"
-            report.check(FAILED, f"{error}. {advice}")
+            report.check(chip, "chip", FAILED, f"{error}. {advice}")
         elif error:
-            report.check(FAILED, error)
+            report.check(chip, "chip", FAILED, error)
         else:
             working.append(chip)
             if chip.bus:
-                report.check(PASSED, f"{chip.name}: answers at {chip.address}")
+                report.check(chip, "chip", PASSED, f"{chip.name}: answers at {chip.address}")
     return working
 
 
@@ -42,6 +46,8 @@ def check_enable(board: Board, chip: Chip, report: Report, flashes: Flashes) -> 
     gpio = chip.pins["en"]
     if light := flashes.prevent_on_return(chip):
         report.check(
+            chip,
+            "enable",
             UNCONFIRMED,
             f"{chip.name}: EN was not tried, as {light} may flash above its max_ma when it is put"
             f" back after a shutdown. Switch it off before the test, or give {EXCEED_OPTION}",
@@ -52,17 +58,39 @@ def check_enable(board: Board, chip: Chip, report: Report, flashes: Flashes) -> 
         obeys = chip.address not in board.send("scan")["buses"][chip.bus]["found"]
         board.chip(chip, "wake")
     except CommandError as error:
-        report.check(FAILED, str(error))
+        report.check(chip, "enable", FAILED, str(error))
         return False
     if obeys:
-        report.check(PASSED, f"{chip.name}: GPIO {gpio} switches it off and on by EN")
+        report.check(
+            chip, "enable", PASSED, f"{chip.name}: GPIO {gpio} switches it off and on by EN"
+        )
     else:
         report.check(
+            chip,
+            "enable",
             FAILED,
             f"{chip.name}: it still answers while GPIO {gpio} is low, so EN is not on that pin."
             f' Wire EN to GPIO {gpio}; or if it is tied high, remove "en" and "pwm_hz"',
         )
     return obeys
+
+
+def check_setting(board: Board, lamp: Lamp, lit: Lit, report: Report) -> bool:
+    """Whether the chip still works. If it can be read, this also checks that it holds `lit`."""
+    state = board.chip(lamp.chip)
+    if "error" in state:
+        report.check(lamp, "chip", FAILED, f"{lamp}: {state['error']}")
+        return False
+    if (written := lamp.chip.self_test.register_after(lit.value)) is not None:
+        read = state["registers"][lit.key]
+        text = f"{lamp.chip.name}: {lit.key.upper()} reads {read}"
+        if int(read, 16) == written:
+            report.check(lamp, "register", PASSED, f"{text}, as written")
+        else:
+            advice = 'Check the pull-ups, or lower the bus\'s "freq"'
+            text = f"{text}, but {written:#04x} was written. {advice}"
+            report.check(lamp, "register", FAILED, text)
+    return True
 
 
 def check_transfers(board: Board, chips: list[Chip], report: Report) -> None:
@@ -72,12 +100,16 @@ def check_transfers(board: Board, chips: list[Chip], report: Report) -> None:
         retries, restarts = (now[key] - before[key] for key in ("retries", "restarts"))
         if retries or restarts:
             report.check(
+                chip,
+                "transfers",
                 FAILED,
                 f"{chip.name}: retries rose by {retries} and restarts by {restarts} during the"
                 " test. Look for a loose wire, weak pull-ups or a supply that dips",
             )
         elif chip.bus:
-            report.check(PASSED, f"{chip.name}: no transfer needed a second try")
+            report.check(
+                chip, "transfers", PASSED, f"{chip.name}: no transfer needed a second try"
+            )
 
 
 def _why_silent(chip: Chip, buses: Reply) -> str:

@@ -25,8 +25,18 @@ def not_alone(lamp: Lamp) -> str:
     return f"Look for a short between {pins} and the pin of the other LED"
 
 
-def wrong_colours(light: Light, seen: dict[int, str]) -> str:
-    """`seen` is the colour of each LED that showed one. Two of them settle the third."""
+def wrong_colours(light: Light, seen: dict[int, str]) -> str | None:
+    """The finding, if there is one. `seen` is the colour of each LED that showed one."""
+    wrong = [
+        f"{seen[led]} for {colour}"
+        for led, colour in zip(light.leds, COLOURS, strict=True)
+        if seen.get(led, colour) != colour
+    ]
+    return f"{light.name}: shows {', '.join(wrong)}. {_order(light, seen)}" if wrong else None
+
+
+def _order(light: Light, seen: dict[int, str]) -> str:
+    """Two colours settle the third."""
     leds = {colour: led for led, colour in seen.items()}
     if len(leds) < max(2, len(seen)):
         return 'Those colours fit no order of "rgb": check which LED is on which pin'

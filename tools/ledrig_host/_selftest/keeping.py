@@ -10,9 +10,10 @@ from .._link.client import LightState
 from .._link.layers import uncovered
 from ..errors import CommandError, LedrigError, LinkError
 from .board import Board
+from .checks import FAILED, UNCONFIRMED
 from .flashes import Flashes, is_lit
 from .person import Person
-from .report import FAILED, UNCONFIRMED, Report
+from .report import Report
 
 _STORED_S = 6  # `restore` writes its file 5 s after the last change
 
@@ -48,7 +49,8 @@ def borrowed(board: Board, person: Person, report: Report, flashes: Flashes) -> 
         for chip in board.found_as("asleep") + board.found_as("failed") + board.found_as("idle"):
             if risk := flashes.unwoken.get(chip.name):
                 advice = f"Reset the board after a repair, or give {EXCEED_OPTION}"
-                report.check(UNCONFIRMED, f"{chip.name}: not woken, since {risk}. {advice}")
+                text = f"{chip.name}: not woken, since {risk}. {advice}"
+                report.check(chip, "wake", UNCONFIRMED, text)
                 continue
             with suppress(CommandError):  # the scan says why
                 board.chip(chip, "wake")
@@ -130,7 +132,7 @@ def _give_back(
             commands = " ".join(["off", *(f'"{command}"' for command in later)])
             raise LinkError(f"{error}. To put the lights back: ledrig send {commands}") from None
         for problem in problems:  # last of all, since printing fails if the terminal has closed
-            report.check(FAILED, problem)
+            report.check(None, "put back", FAILED, problem)
 
 
 def _action(board: Board, chip: Chip) -> str | None:

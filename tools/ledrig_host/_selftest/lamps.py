@@ -1,5 +1,6 @@
-"""Divides a light into the lamps that the test shows one at a time, and lights one dimly."""
+"""Divides a light into the lamps that the test shows one at a time, and lights one."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from .._chips.self_test import Lamp, Light, Shell
@@ -27,26 +28,35 @@ def lamps_of(light: Light) -> list[Lamp]:
 
 
 def light_dimly(board: Shell, lamp: Lamp) -> Lit:
-    """Tries ever brighter settings, until the board reports enough current or refuses one.
+    """Lights a lamp for a person to see. Raises CommandError if the board refuses that."""
+    ladder = ever_brighter(board, lamp)
+    return brighten(ladder, max(dim_ma(lamp), lamp.share * lamp.light.min_ma), next(ladder))
+
+
+def dim_ma(lamp: Lamp) -> float:
+    return min(_VISIBLE_MA, lamp.share * lamp.light.max_ma / 4)
+
+
+def ever_brighter(board: Shell, lamp: Lamp) -> Iterator[Lit]:
+    """Makes each of the lamp's settings in turn, until the board refuses one.
 
     The right setting cannot be worked out here, because only the board knows its Rset and its
     limits. Raises CommandError if the board refuses even the dimmest.
     """
-    light = lamp.light
-    share = len(lamp.leds) / len(light.leds) if light.joined else 1
-    enough_ma = max(min(_VISIBLE_MA, share * light.max_ma / 4), share * light.min_ma)
     lamp.chip.self_test.prepare(board, lamp)
-    lit = None
-    for key, value in lamp.chip.self_test.settings(lamp):
+    for rung, (key, value) in enumerate(lamp.chip.self_test.settings(lamp)):
         try:
             state = board.chip(lamp.chip, f"set {key} {value}")
         except CommandError:
-            if lit is None:
+            if not rung:
                 raise
-            break
+            return
         currents = [state["ma"][led - 1] for led in lamp.leds]
-        lit = Lit(key, value, round(sum(currents), 6) if light.joined else currents[0])
-        if lit.ma >= enough_ma * 0.99:  # both are rounded
-            break
-    assert lit is not None
+        yield Lit(key, value, round(sum(currents), 6) if lamp.light.joined else currents[0])
+
+
+def brighten(ladder: Iterator[Lit], enough_ma: float, lit: Lit) -> Lit:
+    """Goes on from `lit` until the board reports enough current, or the ladder ends."""
+    while lit.ma < enough_ma * 0.99 and (brighter := next(ladder, None)):  # both are rounded
+        lit = brighter
     return lit

@@ -20,8 +20,8 @@ def wrapped(text: str, lead: str = "") -> str:
 
 
 class Person:
-    def __init__(self) -> None:
-        self.present = bool(sys.stdin and sys.stdin.isatty() and sys.stdout.isatty())
+    def __init__(self, ask: bool) -> None:
+        self.present = ask and bool(sys.stdin and sys.stdin.isatty() and sys.stdout.isatty())
 
     def tell(self, text: str, lead: str = "") -> None:
         print(wrapped(text, lead), flush=True)
