@@ -1,9 +1,12 @@
-"""`ledrig selftest` on a simulated board, before someone who sees only the chip models."""
+"""`ledrig selftest` on a simulated board, with a person or a meter at the chip models."""
 
 import io
+import json
 import re
+import subprocess
 import sys
 import time
+from types import SimpleNamespace
 
 from lab import as_bytes, board
 from ledrig_host import cli
@@ -109,6 +112,49 @@ class Viewer:
         return "very bright" if max(lit.values()) > 5 * float(ma) else None
 
 
+def program(path, source):
+    """Writes a Python program that can be run by its path, and returns that."""
+    path.write_text(f"#!{sys.executable} -IS\n{source}\n")
+    path.chmod(0o755)
+    return str(path)
+
+
+class ModelMeter:
+    """A real program for --meter. It knows only the physical LEDs, as the chip models light them.
+
+    The models live in the test's process, so their currents reach the program through `file`, as
+    JSON: for each light, a list of its LEDs' mA.
+    """
+
+    SOURCE = """
+import json, pathlib, sys
+light, led = sys.argv[1], int(sys.argv[2])
+folder = pathlib.Path(sys.argv[0]).parent
+currents = json.loads((folder / "currents.json").read_text())
+with open(folder / "calls.jsonl", "a") as calls:
+    print(json.dumps([light, led, currents]), file=calls)
+print(currents[light][led - 1])
+"""
+
+    def __init__(self, lab, folder):
+        self.path = program(folder / "meter", self.SOURCE)
+        self.file = folder / "currents.json"
+        self.distort = lambda light, led, ma: ma  # for a chip's own error, or the meter's
+        self._lab, self._calls = lab, folder / "calls.jsonl"
+        self._calls.write_text("")
+
+    def update(self):
+        currents = {
+            light: [self.distort(light, led, ma) for led, ma in enumerate(leds, 1)]
+            for light, leds in self._lab.all_ma().items()
+        }
+        self.file.write_text(json.dumps(currents))
+
+    def calls(self):
+        """The light, the LED's number and every current, for each run of the program."""
+        return [json.loads(line) for line in self._calls.read_text().splitlines()]
+
+
 class BringUp:
     """`written` is the board file, and `wired` the board as it really is."""
 
@@ -121,21 +167,36 @@ class BringUp:
         self.viewer = Viewer(self.lab, wired or written)
         self.answer = self.viewer.answer
         self._monkeypatch = monkeypatch
+        self._meter = None
+
+    def meter(self, folder):
+        """Clips a meter to the LEDs. Give its `path` to --meter."""
+        self._meter = ModelMeter(self.lab, folder)
+        return self._meter
 
     def run(self, terminal=True, options=()):
-        """Returns the exit status. `output` and `report` are then words, without line ends."""
+        """Returns the exit status. `output` and `report` are then words, without line ends.
+
+        With --json they come from stderr, and `json` is the object on stdout.
+        """
         self.screen, self._read_to = Screen(terminal), 0
+        stdout = Screen(False) if "--json" in options else self.screen
         self.status, self.error = 0, None
         with self._monkeypatch.context() as patch:
             patch.setattr(client, "open_port", lambda name: self.port)
-            patch.setattr(time, "sleep", lambda seconds: self.lab.wait(seconds * 1000))
+            # The wait for a meter takes real time, and every other wait takes simulated time.
+            patch.setattr(subprocess, "time", SimpleNamespace(sleep=time.sleep))
+            patch.setattr(time, "sleep", self._sleep)
             patch.setattr(sys, "stdin", Screen(terminal))
-            patch.setattr(sys, "stdout", self.screen)
+            patch.setattr(sys, "stdout", stdout)
+            if stdout is not self.screen:
+                patch.setattr(sys, "stderr", self.screen)
             patch.setattr("builtins.input", self._input)
             try:
                 cli.main(["selftest", "--port", "simulated", *options])
             except SystemExit as end:
                 self.status, self.error = (1, end.code) if end.code != 130 else (130, None)
+        self.json = json.loads(stdout.getvalue()) if "--json" in options else None
         self.output = self.screen.words()
         self.report = self.output.partition("```text")[2]
         return self.status
@@ -145,6 +206,12 @@ class BringUp:
         report = self.screen.getvalue().partition("```text")[2]
         rows = re.findall(rf"^{verdict}  +(.*(?:\n {{13}}.*)*)", report, re.M)
         return [" ".join(row.split()) for row in rows]
+
+    def _sleep(self, seconds):
+        """The meter sees a change only after a wait, as a real LED needs time to settle."""
+        self.lab.wait(seconds * 1000)
+        if self._meter:
+            self._meter.update()
 
     def _input(self, prompt):
         assert self.screen.isatty(), "there is nobody to ask"
