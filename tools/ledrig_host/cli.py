@@ -28,6 +28,7 @@ COMMANDS = {
     "panel": "Serve a page that controls a board from a browser.",
     "mqtt": "Bridge boards to an MQTT broker, for Home Assistant.",
     "trace": "Simulate commands, and write the waveforms and a plot of the currents.",
+    "stubs": "Write the .pyi files of the device's API, for an editor or a type checker.",
 }
 
 
@@ -112,6 +113,9 @@ def _parser() -> argparse.ArgumentParser:
     trace.add_argument("board", metavar="BOARD", help=board)
     trace.add_argument("commands", metavar="COMMAND", nargs="*", help="or 'wait TIME'; or stdin")
     trace.add_argument("-o", "--out", default="trace", help="writes OUT.vcd and OUT.png")
+    add("stubs").add_argument(
+        "-o", "--out", type=Path, default="typings", help="the folder; typings by default"
+    )
     return parser
 
 
