@@ -28,6 +28,7 @@ COMMANDS = {
     "panel": "Serve a page that controls a board from a browser.",
     "mqtt": "Bridge boards to an MQTT broker, for Home Assistant.",
     "trace": "Simulate commands, and write the waveforms and a plot of the currents.",
+    "stubs": "Write the .pyi files of the device's API, for an editor or a type checker.",
 }
 
 
@@ -101,7 +102,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     image.add_argument("--force", action="store_true", help="replace an existing OUT")
     _add_own_files(image)
-    add("selftest", port=True)
+    _add_selftest(add("selftest", port=True))
     send = add("send", port=True)
     send.add_argument("commands", metavar="COMMAND", nargs="*", help="or 'wait TIME'; or stdin")
     send.add_argument("--timeout", type=_seconds, default=10, help="seconds to wait for a reply")
@@ -112,6 +113,9 @@ def _parser() -> argparse.ArgumentParser:
     trace.add_argument("board", metavar="BOARD", help=board)
     trace.add_argument("commands", metavar="COMMAND", nargs="*", help="or 'wait TIME'; or stdin")
     trace.add_argument("-o", "--out", default="trace", help="writes OUT.vcd and OUT.png")
+    add("stubs").add_argument(
+        "-o", "--out", type=Path, default="typings", help="the folder; typings by default"
+    )
     return parser
 
 
@@ -124,6 +128,24 @@ def _add_own_files(command: argparse.ArgumentParser) -> None:
         action="extend",
         default=[],
         help="your own files and folders; a main.py replaces ledrig's",
+    )
+
+
+def _add_selftest(selftest: argparse.ArgumentParser) -> None:
+    selftest.add_argument(
+        "--json", action="store_true", help="print one JSON object, and all else on stderr"
+    )
+    selftest.add_argument("--strict", action="store_true", help="fail unless every check passed")
+    selftest.add_argument(
+        "--meter", metavar="PROGRAM", help="run as PROGRAM LIGHT LED, it prints that LED's mA"
+    )
+    selftest.add_argument(
+        "--meter-timeout", metavar="SECONDS", type=_seconds, help="for a reading; 10 by default"
+    )
+    selftest.add_argument(
+        "--exceed-max-ma",
+        action="store_true",
+        help="also take the steps that may flash a light above its max_ma",
     )
 
 
