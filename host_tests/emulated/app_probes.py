@@ -110,7 +110,8 @@ def schedule_queue():
         order.extend(outcome(micropython.schedule, order.append, n) for n in range(10))
 
     micropython.schedule(first, None)
-    time.sleep_ms(20)
+    for _ in range(20):  # an rp2 that sleeps may take only one callback each time it wakes
+        time.sleep_ms(1)
     return order
 
 
@@ -131,8 +132,10 @@ def watchdog_arguments():
 def i2c_registers():
     Pin(WIRING["en"], Pin.OUT, value=1)
     time.sleep_ms(5)
-    i2c = I2C(id=0, sda=Pin(WIRING["sda"]), scl=Pin(WIRING["scl"]), freq=100_000)
-    answers = [outcome(i2c.writeto_mem, 0x36, 0xA0, b"\x15")]
+    pins = {"sda": Pin(WIRING["sda"]), "scl": Pin(WIRING["scl"])}
+    answers = [outcome(I2C, id=0, **pins)]
+    i2c = I2C(0, **pins, freq=100_000)
+    answers.append(outcome(i2c.writeto_mem, 0x36, 0xA0, b"\x15"))
     answers.append(list(i2c.readfrom_mem(0x36, 0xA0, 1)))
     answers.append(outcome(i2c.writevto, 0x36, (b"\xa0", b"\x2a")))
     answers.append(list(i2c.readfrom_mem(0x36, 0xA0, 1)))
@@ -145,9 +148,12 @@ def files():
     with open("folder/text", "w") as file:
         file.write("é\n")
         file.write(b"two\r\n")
+    for text in ("new", "more"):
+        with open("log", "a") as file:
+            file.write(text)
     with open("/folder/text") as file:
         lines = list(file)
-    answers = [lines, list(os.ilistdir("folder")), os.stat("folder/text")[:7]]
+    answers = [lines, list(os.ilistdir("folder")), os.stat("log")[:7]]
     answers += [outcome(call, "none") for call in (os.stat, os.listdir, os.remove, open)]
     answers += [outcome(os.mkdir, "folder"), outcome(os.rmdir, "folder"), os.stat("folder")[0]]
     return answers

@@ -107,7 +107,7 @@ def lost_while_lit(bring_up, max_ma, *commands):
     test.lab.circuit.unplug("panel")
     test.lab.wait(20_000)
     for command in commands:
-        test.lab.send(command)
+        test.lab.reply(command)
     return test, guard_limits(test.lab, document)
 
 

@@ -70,7 +70,8 @@ def _machine(name: str, soc: Soc, image: Path | None, versions: str) -> Machine:
             f"No {soc.name} image of {versions}: download a .bin from https://micropython.org/"
             f"download/{build}/ into {CACHE}, or name its folder in ESP32_IMAGES."
         )
-    lacks = dict(_C3_LACKS) if soc is C3 else {}
+    lacks = {"pin_irq": "in QEMU, a pin's own output raises no interrupt"}
+    lacks |= _C3_LACKS if soc is C3 else {}
     if image and re.search(r"-v1\.2[45]\.", image.name):  # later ports have no need of it
         lacks["pad hold"] = "QEMU cannot hold a pad"
     return Machine(name, "esp32", soc.name, missing, image, partial(Esp32, soc), lacks)

@@ -30,6 +30,12 @@ def find_image() -> Path | None:
     return find_file("PICO2_UF2", "RPI_PICO2-*.uf2")
 
 
+_LACKS = {
+    "pin_irq": "rp2350js decodes the pins' interrupt registers wrongly",
+    "timer_calls": "on rp2350js, a sleep_ms beside a running Timer does not return",
+}
+
+
 def missing(image: Path | None, package: Path = _PACKAGE) -> str | None:
     """What to supply, in one line."""
     needs = []
@@ -60,7 +66,7 @@ def machines() -> list[Machine]:
         pico.wait_for(lambda: pico.connected, 2000)
         return pico
 
-    return [Machine("pico2", "pico2", "pico2", missing(image), image, boot)]
+    return [Machine("pico2", "pico2", "pico2", missing(image), image, boot, _LACKS)]
 
 
 class _Pad:

@@ -98,6 +98,8 @@ class Flash:
 
     def open(self, path: str, mode: str = "r", encoding: str | None = None) -> Any:
         with _os_errors():
+            if "a" in mode and not self.exists(path):  # the PC's littlefs would not create it
+                self.files.open(path, "wb").close()
             if "b" not in mode:
                 return _File(self.files.open(path, mode, encoding="utf-8", newline="\n"))
             return _File(self.files.open(path, mode, buffering=0 if "w" in mode else -1))

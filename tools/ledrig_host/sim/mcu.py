@@ -94,7 +94,7 @@ SPECS = {
         "ESP32C3 module with ESP32C3",
         160_000_000,
         _gpios((0, 13), (20, 21)),
-        adc_gpios=_gpios((0, 5)),
+        adc_gpios=_gpios((0, 4)),
         buses=1,
         set_clear=((0x60004008, 0x6000400C),),
         pwm_channels=6,

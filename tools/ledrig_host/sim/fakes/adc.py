@@ -5,6 +5,7 @@ from ..mcu import Mcu, whole
 from .pin import Pin, gpio_of
 
 _BITS = 12
+_INVALID_ARGUMENT = -258
 _CORE_AT_27_C = round(0.706 / 3.3 * 65535)  # the voltage of an rp2's sensor, of 3.3 V
 
 
@@ -43,6 +44,8 @@ class Esp32Adc(_Adc):
 
     def __init__(self, pin: Pin | int, /, *, atten: int = ATTN_11DB) -> None:
         self._gpio = gpio_of(pin)
+        if self._mcu.name == "esp32c3" and self._gpio == 5:
+            raise OSError(_INVALID_ARGUMENT)  # ESP-IDF refuses a C3's second converter
         if self._gpio not in self._mcu.spec.adc_gpios:
             raise ValueError("invalid pin")
         self.init(atten=atten)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from ..clock import MS, SECOND, US
 from ..mcu import RTOS_TICK_MS, Mcu, whole
@@ -140,7 +141,10 @@ class I2C(SoftI2C):
     _controllers: dict[int, "I2C"]
     _hz, _timeout_us = _DEFAULTS
 
-    def __new__(cls, id: int, **_: object) -> "I2C":
+    def __new__(cls, *arguments: int, **options: Any) -> "I2C":
+        if not arguments and not cls._mcu.rp2 and cls._mcu.version < (1, 25):
+            raise TypeError("extra keyword arguments given")
+        id = arguments[0] if arguments else options.get("id", 0)
         if not 0 <= whole(id) < cls._mcu.spec.buses:
             raise ValueError(f"I2C({id}) doesn't exist")
         return cls._controllers.setdefault(id, super().__new__(cls))

@@ -60,9 +60,6 @@ class Pin:
     def off(self) -> None:
         self.value(0)
 
-    def toggle(self) -> None:
-        self.value(not self._level)
-
     @classmethod
     def _number(cls, name: object) -> object:
         return name
@@ -143,11 +140,6 @@ class Esp32Pin(Pin):
             self._mcu.hold(self._gpio, bool(hold))
         self._mcu.spend(20 * US)
 
-    def toggle(self) -> None:
-        if self._mcu.version < (1, 25):
-            raise AttributeError("'Pin' object has no attribute 'toggle'")
-        super().toggle()
-
     def irq(self, handler: Callback | None = _KEEP, trigger: int | None = None) -> "Irq":
         return self._set_irq(handler, trigger)
 
@@ -189,7 +181,11 @@ class Irq:
 
 
 def make_pin(mcu: Mcu) -> type[Pin]:
-    return mcu.bind(Rp2Pin if mcu.rp2 else Esp32Pin, "Pin", _pins={})
+    def toggle(pin: Pin) -> None:
+        pin.value(not pin._level)
+
+    later = {"toggle": toggle} if mcu.rp2 or mcu.version >= (1, 25) else {}
+    return mcu.bind(Rp2Pin if mcu.rp2 else Esp32Pin, "Pin", _pins={}, **later)
 
 
 def gpio_of(pin: Pin | int) -> int:
