@@ -13,6 +13,7 @@ from tool import LEDRIG, ROOT, run
 
 PAGES = {path.name: path for path in (ROOT / "README.md", *(ROOT / "docs").rglob("*.md"))}
 ON_THE_PC = {"host.md": "[3.68, 3.68, 3.68]", "manual.md": "31 20"}  # and what each prints
+WITH_A_PROJECT = ("own-tests.md", "production.md")  # see testing/test_manual_pages.py
 
 
 def examples(page, language):
@@ -50,7 +51,7 @@ def lights_something(lab, source):
     return max(totals) > 0
 
 
-@pytest.mark.parametrize("page", [page for page in pages_with("python") if page not in ON_THE_PC])
+@pytest.mark.parametrize("page", sorted(set(pages_with("python")) - {*ON_THE_PC, *WITH_A_PROJECT}))
 def test_device_examples(make_lab, page):
     for source in examples(page, "python"):
         if "ledrig_shell.start" in source:

@@ -27,12 +27,17 @@ def reaches_into_device(source, is_simulator=False):
     return sorted(lines)
 
 
+def runs_any_code(path):
+    """The simulator does, and so does the Board that runs a user's own source."""
+    return path.parent == HOST / "sim" or path == HOST / "testing.py"
+
+
 def test_no_other_module_reaches_into_the_device_code():
     found = [
         f"{path.relative_to(ROOT)}:{line}"
         for path in HOST.rglob("*.py")
         if path != ACCESS
-        for line in reaches_into_device(path.read_bytes(), path.parent == HOST / "sim")
+        for line in reaches_into_device(path.read_bytes(), runs_any_code(path))
     ]
     assert found == [], "add a typed function to _device_code/access.py, and call that instead"
 

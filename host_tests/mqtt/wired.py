@@ -16,13 +16,13 @@ from ledrig_host._views.session import Session
 class WiredBoard:
     """Its port is a link, so that it can come back under the same name."""
 
-    def __init__(self, document, port):
+    def __init__(self, document, port, own_files=None):
         self.port, self.silent = port, False
         self.busy_s = {}  # for how long each of these commands keeps it silent
         self._received, self._ends = b"", None
         self._thread = ThreadPoolExecutor(1)  # the simulator stays on the thread that made it
         self._closed = threading.Event()
-        self._call(self._boot, document)
+        self._call(self._boot, document, own_files)
         self.id = self.send("info")["board_id"]
         self.plug()
         self._thread.submit(self._serve)
@@ -77,8 +77,8 @@ class WiredBoard:
     def _call(self, action, *arguments):
         return self._thread.submit(action, *arguments).result()
 
-    def _boot(self, document):
-        self._session = Session(check_data(as_bytes(document)))
+    def _boot(self, document, own_files):
+        self._session = Session(check_data(as_bytes(document)), own_files)
         self._session.boot()
 
     def _unplug(self):
