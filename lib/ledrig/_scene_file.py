@@ -1,8 +1,7 @@
 """Reads and writes the scene file.
 
-Each line is one JSON object. {"format": 1} comes first and {"crc": N} last, where N is the CRC-32
-of all lines before it. Between them, each scene is a heading {"scene": NAME} and then a line for
-each light. Values are stored in the shell's notation, so that they stay valid if the firmware's
+It is a checked file, in which each scene is a heading {"scene": NAME} and then a line for each
+light. Values are stored in the shell's notation, so that they stay valid if the firmware's
 internal units change.
 
 The file is streamed, so that one of any size fits the heap. It is read in blocks, because
@@ -10,19 +9,18 @@ MicroPython's `readline` makes a separate filesystem call for each byte.
 """
 
 import json
-import os
-from binascii import crc32
 from collections import OrderedDict, namedtuple
 
 from micropython import const
 
+from ._checked_file import as_line, check, damaged, replace
 from ._values import ONE, Shade, Step, name_problem, parse_time, unknown
 from ._values.colours import hex_colour, parse_value
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Iterable, Iterator, Mapping, Sequence
-    from typing import Any, BinaryIO, NamedTuple, TypeAlias
+    from collections.abc import Iterable, Iterator, Sequence
+    from typing import Any, NamedTuple, TypeAlias
 
     Record: TypeAlias = dict[str, Any]  # as JSON gives it
     Span: TypeAlias = tuple[int, int]  # the offsets of a scene's first byte, and of the next one's
@@ -42,11 +40,9 @@ _MOST_SCENES = const(32)
 _STEPS = const(b', "steps": ')
 _MOST_REMEMBERED = const(4)
 _FORMAT = const(1)
-_PIECE = const(256)  # kept small, because `readline` allocates its whole size limit
 _BLOCK = const(1024)
 _HEADING = const(b'\n{"scene":')
 _ENOENT = const(2)
-_FROM_END = const(2)
 
 
 def contents(path: str) -> "dict[str, Span]":
@@ -54,13 +50,13 @@ def contents(path: str) -> "dict[str, Span]":
     scenes: dict[str, Span] = OrderedDict()
     try:
         with open(path, "rb") as file:
-            starts = _check(file, path)
+            starts = check(file, path, _FORMAT, _HEADING)
             for span in zip(starts, starts[1:]):
                 file.seek(span[0])
                 scenes[json.loads(file.readline())["scene"]] = span
     except OSError as error:
         if error.args[0] != _ENOENT:
-            raise _damaged(path) from None
+            raise damaged(path) from None
     return scenes
 
 
@@ -73,7 +69,7 @@ def load(path: str, scene: str) -> "Iterator[SavedLight]":
         try:
             light = _decode(line, remembered)
         except (ValueError, LookupError, TypeError):
-            raise _damaged(path) from None
+            raise damaged(path) from None
         yield light
 
 
@@ -89,17 +85,17 @@ def save(path: str, scene: str, lights: "Iterable[SavedLight]", alone: bool = Fa
 
     def pieces() -> "Iterator[bytes]":
         yield from _read(path, list(scenes.values()))
-        yield _line({"scene": scene})
+        yield as_line({"scene": scene})
         for light in lights:
             yield encode(light)
 
-    _replace(path, pieces())
+    replace(path, _FORMAT, pieces())
 
 
 def forget(path: str, scene: str) -> None:
     scenes = contents(path)
     _take(scenes, scene)
-    _replace(path, _read(path, list(scenes.values())))
+    replace(path, _FORMAT, _read(path, list(scenes.values())))
 
 
 def _take(scenes: "dict[str, Span]", scene: str) -> "Span":
@@ -116,7 +112,7 @@ def encode(light: SavedLight) -> bytes:
         record["effect"] = light.effect
         record["steps"] = [[_shade_text(shade), ms] for shade, ms in light.steps]
         record["times"] = light.times
-    return _line(record)
+    return as_line(record)
 
 
 def _decode(line: bytes, remembered: "dict[bytes, Record]") -> SavedLight:
@@ -175,7 +171,7 @@ def _read(path: str, spans: "list[Span]") -> "Iterator[bytes]":
                     for at in range(start, end, _BLOCK):
                         yield file.read(min(_BLOCK, end - at))
         except OSError:
-            raise _damaged(path) from None
+            raise damaged(path) from None
 
 
 def _read_lines(path: str, span: "Span") -> "Iterator[bytes]":
@@ -186,77 +182,3 @@ def _read_lines(path: str, span: "Span") -> "Iterator[bytes]":
             yield rest + block[start:end]
             rest, start = b"", end + 1
         rest += block[start:]
-
-
-def _replace(path: str, pieces: "Iterable[bytes]") -> None:
-    """Write a temporary file and rename it over the old one, which is atomic on littlefs."""
-    draft = path + ".new"
-    try:
-        with open(draft, "wb") as file:
-            crc = _write(file, _line({"format": _FORMAT}), 0)
-            for piece in pieces:
-                crc = _write(file, piece, crc)
-            _write(file, _line({"crc": crc}), 0)
-        os.rename(draft, path)
-    except BaseException as error:
-        try:  # noqa: SIM105
-            os.remove(draft)
-        except OSError:
-            pass
-        if isinstance(error, OSError):
-            message = "cannot write %s, so it is unchanged; if the flash is full, free some" % path
-            raise OSError(error.args[0], message) from None
-        raise
-
-
-def _line(record: "Mapping[str, object]") -> bytes:
-    return json.dumps(record).encode() + b"\n"
-
-
-def _damaged(path: str) -> ValueError:
-    return ValueError("%s is damaged and is left as it is; restore or delete it" % path)
-
-
-def _write(file: "BinaryIO", piece: bytes, crc: int) -> int:
-    if file.write(piece) != len(piece):
-        raise OSError(28)
-    return int(crc32(piece, crc))
-
-
-def _check(file: "BinaryIO", path: str) -> "list[int]":
-    """Verify the file's format and CRC.
-
-    Returns the offset of each scene heading, followed by the offset of the CRC line.
-    """
-    version = _field(file.readline(_PIECE), "format")
-    if version > _FORMAT:
-        raise ValueError(
-            "%s has format %d, from a newer ledrig, and is left as it is; update, or delete it"
-            % (path, version)
-        )
-    tail_at = file.seek(max(0, file.seek(0, _FROM_END) - _PIECE))
-    tail = file.read(_PIECE)
-    last_line = tail[tail.rfind(b"\n", 0, -1) + 1 :]
-    end = tail_at + len(tail) - len(last_line)
-    # A heading may straddle two blocks. So each read overlaps the next block by just enough to
-    # hold the whole of a heading marker that starts in this one.
-    buffer = bytearray(_BLOCK + len(_HEADING) - 1)
-    starts, crc = [], 0
-    for at in range(0, end, _BLOCK):
-        file.seek(at)
-        size = file.readinto(buffer)  # type: ignore[attr-defined]  # the stubs lack it
-        found = -1
-        crc = crc32(memoryview(buffer)[: min(_BLOCK, end - at)], crc)
-        while (found := buffer.find(_HEADING, found + 1, size)) >= 0:
-            starts.append(at + found + 1)
-    if version != _FORMAT or _field(last_line, "crc") != crc:
-        raise _damaged(path)
-    return starts + [end]
-
-
-def _field(line: bytes, key: str) -> int:
-    try:
-        value = json.loads(line)[key] if line.endswith(b"}\n") else None
-    except (ValueError, KeyError, TypeError):
-        return -1
-    return value if isinstance(value, int) else -1
