@@ -97,7 +97,8 @@ def _boot() -> "tuple[Rig | None, str | None]":
     rig = None
     try:
         rig = Rig.load()
-        if rig.restored or rig.warning():
+        # A restore file that cannot be read leaves the lights dark. Another warning does not.
+        if rig.restored or (rig.warning() or "").startswith("restore.jsonl"):
             return rig, None
         # Most boards have no scenes, and looking for the file saves them loading that code.
         return rig, rig.recall("boot") if "scenes.jsonl" in os.listdir() else None

@@ -99,6 +99,8 @@ def _is_of_kind(kind: str, word: str, lights: str, rig: "Rig", shortest_ms: int)
     if kind == "VALUE":
         colour, _, _ = parse_value(word)
         return not colour or _take_a_colour(lights, rig)
+    if kind == "R,G,B":
+        return word == "reset" or [0.01 <= float(x) <= 1 for x in word.split(",")] == [True] * 3
     if kind in ("LEVEL", "PERCENT"):
         return parse_level(word[word[0] in "+-" :]) >= 0
     if kind.startswith("LIGHT"):
@@ -121,7 +123,8 @@ def _take_a_colour(lights: str, rig: "Rig") -> bool:
 
 def _is_possible(words: "list[str]", rig: "Rig") -> bool:
     """Whether each of the line's lights can do its command, and take every current in it."""
-    if words[0] == "ramp" or (words[0] == "rainbow" and not _take_a_colour(words[1], rig)):
+    needs_rgb = words[0] in ("rainbow", "balance")
+    if words[0] == "ramp" or (needs_rgb and not _take_a_colour(words[1], rig)):
         return False
     for word in words[2:]:
         if word.endswith("a"):

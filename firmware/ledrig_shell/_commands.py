@@ -48,6 +48,7 @@ hold LIGHTS VALUE TIME [FADE]
 clear LIGHTS [TIME]
 gain LIGHTS PERCENT
 preset LIGHTS VALUE
+balance LIGHT [R,G,B]
 save [SCENE]
 recall SCENE [TIME]
 scenes
@@ -64,6 +65,7 @@ _ON_SHELL = const(("get", "help", "exit"))  # these are methods of the Dispatche
 # returns its own keys too, and the rest a note or nothing.
 _QUERIES = {
     "get": "lights",
+    "balance": None,
     "scenes": "scenes",
     "chip": "chip",
     "scan": "buses",
@@ -193,7 +195,8 @@ class Dispatcher:
         ):
             raise ValueError("usage: " + form)
         owner: object = self if name in _ON_SHELL else self._loaded_rig()
-        if owner is not self and "LIGHT" in form:
+        # The rig's own `balance` also takes the name of a light that the board no longer has.
+        if owner is not self and "LIGHT" in form and name != "balance":
             owner = self._loaded_rig()[arguments.pop(0) if arguments else "all"]
         return getattr(owner, name), arguments, options
 

@@ -48,6 +48,8 @@ def _candidates(text: str, rig: "Rig | None") -> "Iterable[str]":
         return names() + ["values"] * (position > 0)
     if kind == "VALUE":
         return colour_names()
+    if kind == "R,G,B":
+        return [] if "," in text else ["reset"]
     if kind == "ACTION":
         return ["pwm_hz", "reset", "set", "sleep", "wake"]
     if rig and kind.startswith("LIGHT"):

@@ -28,6 +28,7 @@ hold lcd 100 30s 2s | show a value on layer 1 for a time, then fade back
 clear status:2 500 | end a layer, or with a bare name all above 0
 gain lcd 40 | scale the currents, and keep levels and effects
 preset lcd 30 | set what on returns to, and light nothing
+balance status 1,0.7,0.8 | show or store this unit's white balance; reset removes it
 save night | store all lights; boot is recalled at power-up
 recall night 2s | restore a scene
 scenes | list the scenes

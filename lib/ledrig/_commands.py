@@ -31,12 +31,21 @@ from ._values import (
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
+    from typing import Protocol
 
     from ._installation import Installation, Reply
     from ._lights import Changes, Light
     from ._parts.layers import Numbers
     from ._parts.sleep import Ticked
     from ._values import Typed
+
+    class Owner(Ticked, Protocol):
+        """What lights need of their rig."""
+
+        def balance(
+            self, light: str, factors: str | tuple[float, float, float] | list[float] | None
+        ) -> Reply: ...
+
 
 _MOST_STEPS = const(64)
 _LONG_PATTERN = const(8)
@@ -51,7 +60,7 @@ class Lights:
     A command returns None, or a note if a light cannot do quite that.
     """
 
-    def __init__(self, rig: "Ticked", installation: "Installation", names: str) -> None:
+    def __init__(self, rig: "Owner", installation: "Installation", names: str) -> None:
         self._rig = rig
         self._installation = installation
         self._lock = installation.lock
@@ -111,6 +120,15 @@ class Lights:
             parsed = self._parse(value)
             changes = parts.settings.preset(self._fitting((parsed,), True), parsed)
             return self._installation.apply(changes, True)
+
+    def balance(
+        self, factors: "str | tuple[float, float, float] | list[float] | None" = None
+    ) -> "Reply":
+        """Show and store this unit's white balance for one RGB light, or "reset" it.
+
+        Returns the `balance` in force and whether it is `stored`. Without factors, it only reads.
+        """
+        return self._rig.balance(",".join(self._names), factors)
 
     def hold(self, value: "Typed", time: "float | str", fade: "float | str" = 0) -> "str | None":
         """Show a value for a time, by default on layer 1, and then fade to what is beneath."""

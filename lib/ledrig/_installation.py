@@ -150,7 +150,8 @@ class Installation:
     # If the board file has `restore`: who is told the old layers after each command, and what
     # is wrong with its file.
     keep: "Callable[[Changes], None] | None" = None
-    warning: "str | None" = None
+    restore_warning: "str | None" = None
+    balance_warning: "str | None" = None  # what is wrong with the balance file
 
     def __init__(self, board: "Board", i2c: "dict[str, I2C | SoftI2C] | None" = None) -> None:
         """Build the outputs and the lights. This touches no pin.
@@ -208,6 +209,10 @@ class Installation:
                     return self.clock.due_ms(count)
         return due_ms
 
+    def warning(self) -> "str | None":
+        first, second = self.restore_warning, self.balance_warning
+        return first + "; " + second if first and second else first or second
+
     def do_chores(self) -> None:
         now: Ticks = ticks_ms()
         wait_ms = NEVER
@@ -254,11 +259,20 @@ class Installation:
             lag_us, limited = max(lag_us, output.lag_us), limited or output.budget.can_limit()
         return (2 + limited * -(-lag_us // (1000 * TICK_MS))) * TICK_MS
 
-    def apply(self, changes: "Changes", lenient: bool, ends_manual: bool = False) -> "str | None":
+    def apply(
+        self,
+        changes: "Changes",
+        lenient: bool,
+        ends_manual: bool = False,
+        store: "Callable[[], None] | None" = None,
+    ) -> "str | None":
         """Have lights show their new layers, all or none of them. Returns a note, if any.
 
         If `lenient`, or if all the lights go dark, a chip that cannot be driven is no reason to
         refuse. Its lights take their layers, and it gets the currents when it is back.
+
+        A lenient change that also writes a file does so in `store`. That is called last in the
+        first phase, so it may still refuse, and nothing after it can.
         """
         # The first phase checks and allocates, and may raise anything.
         if self.layers is not None:
@@ -287,6 +301,8 @@ class Installation:
                 check_heap_for_start()
             elif output.shares_setting and output.state == RUNNING and output in to_light:
                 neighbours += self._resting_beside(output, changes)
+        if store is not None:
+            store()
         # The second phase commits. It gives up only if a chip does not answer.
         for output in outputs:
             if ends_manual:

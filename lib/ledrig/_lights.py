@@ -216,6 +216,7 @@ class Light:
 
     joined = 1
     gain = ONE
+    board_balance: "Colour" = ()  # the board file's, once the light has been given another
     # A view of a light has the number of its layer, and that layer's flash.
     number = 0
     flash: "Layer | None" = None
@@ -311,6 +312,12 @@ class Light:
         """Scale the light's currents, from the next glide on."""
         self.gain = gain
         self._glider.set_gain(gain)
+
+    def set_balance(self, balance: "Colour") -> None:
+        """Give an RGB light another balance, from the next glide on."""
+        self.board_balance = self.board_balance or self.balance
+        self.balance = balance
+        self._glider.set_balance(balance)
 
     def plan(self, layer: Layer) -> None:
         """Work out what `show` will need, so that it has nothing to allocate.

@@ -32,6 +32,9 @@ if TYPE_CHECKING:
     from ._installation import Reply
     from ._parts.scenes import Scenes
 
+_BALANCE_FILE = const("balance.jsonl")
+_ENOENT = const(2)
+
 
 class Rig:
     """Make one with `Rig.load`."""
@@ -55,6 +58,9 @@ class Rig:
         for light in board.lights:
             if light.balance:
                 _ = value_parts.colours  # reading it loads it
+        # Most boards have no balance file, and looking for it saves them loading that code.
+        if _exists(self._folder + _BALANCE_FILE):
+            parts.balance.start(self._installation, self._folder + _BALANCE_FILE)
         if board.restore:
             keeper = parts.restore.Keeper(self._installation, self._folder + "restore.jsonl")
             self.restored = keeper.restored
@@ -131,14 +137,22 @@ class Rig:
         with self._lock:
             self._scenes().forget(str(scene))
 
+    def balance(
+        self, light: str, factors: "str | tuple[float, float, float] | list[float] | None" = None
+    ) -> "Reply":
+        """As `rig[light].balance`. This form can also reset a light that the board has lost."""
+        with self._lock:
+            path = self._folder + _BALANCE_FILE
+            return parts.balance.command(self._installation, path, light, factors)
+
     def chips(self) -> "dict[str, str | None]":
         """Each chip's name, with why it cannot be driven, or None. Touches no bus."""
         outputs = self._installation.outputs
         return OrderedDict([(name, output.problem()) for name, output in outputs.items()])
 
     def warning(self) -> "str | None":
-        """Why the board file's `restore` could not read or write its file, if it could not."""
-        return self._installation.warning
+        """What is wrong with the file of `restore`, and then with the balance file, or None."""
+        return self._installation.warning()
 
     def chip(
         self,
@@ -184,3 +198,12 @@ class Rig:
 
     def _scenes(self) -> "Scenes":
         return parts.scenes.Scenes(self._installation, self._folder + "scenes.jsonl")
+
+
+def _exists(path: str) -> bool:
+    """A file that cannot be read exists too, and is then reported as damaged."""
+    try:
+        with open(path, "rb"):
+            return True
+    except OSError as error:
+        return bool(error.args[0] != _ENOENT)

@@ -105,6 +105,9 @@ class Glider:
     def set_gain(self, gain: int) -> None:
         self._row[_LIGHT_GAIN] = gain
 
+    def set_balance(self, balance: "Colour") -> None:
+        _set_parts(self._row, _PART_BALANCE, balance)
+
     def set_timing(self, start: "Ticks | None", ms: int = 0, eased: bool = False) -> None:
         """Time the next glide. With no `start`, it is worked out once and the light then rests."""
         row = self._row

@@ -46,6 +46,7 @@ if TYPE_CHECKING:
 
     class parts:
         from . import (
+            balance,
             chip_actions,
             dim,
             forecast,
@@ -68,6 +69,6 @@ else:
     # `preload` leaves out `idle`, `limits` and `restore`, which load only with a board file.
     parts = Parts(
         "ledrig._parts.",
-        "chip_actions dim forecast layers moods ramp scenes settings sleep status",
+        "balance chip_actions dim forecast layers moods ramp scenes settings sleep status",
     )
     value_parts = Parts("ledrig._values.", "colours")

@@ -41,10 +41,8 @@ class Keeper:
             pass
         except (ValueError, MemoryError) as error:
             cause = "damaged or from a newer ledrig" if type(error) is ValueError else "too large"
-            installation.warning = "%s is %s, so the lights started dark; set them again" % (
-                path,
-                cause,
-            )
+            text = "%s is %s, so the lights started dark; set them again"
+            installation.restore_warning = text % (path, cause)
         # Each light's layer 0 at the last change by a command. `deinit` and Ctrl-C are no
         # commands, so they neither cause a write nor darken one that is due.
         self._layers = {light: light.layer.base() for light in installation.lights.values()}
@@ -78,12 +76,12 @@ class Keeper:
             crc = self._crc()
             if crc != self._stored_crc:
                 _scene_file.save(self._path, _SCENE, self._saved(), alone=True)
-            self._stored_crc, self._installation.warning = crc, None
+            self._stored_crc, self._installation.restore_warning = crc, None
         except MemoryError:  # the program may free some
             self._changed_at = now
             return _QUIET_MS
         except OSError as error:  # more tries would only wear a full flash, so wait for a change
-            self._installation.warning = error.args[-1]
+            self._installation.restore_warning = error.args[-1]
         self._changed_at = None
         return NEVER
 

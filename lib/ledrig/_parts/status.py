@@ -40,8 +40,8 @@ class Status:
             reply["groups"] = OrderedDict([(name, list(lights)) for name, lights in groups])
         if installation.keep:
             reply["restore"] = True
-        if installation.warning:
-            reply["warning"] = installation.warning
+        if warning := installation.warning():
+            reply["warning"] = warning
         gc.collect()
         reply["free_heap"] = gc.mem_free()
         return reply

@@ -88,7 +88,7 @@ def as_text(value: object) -> str:
 def parse_amount(text: str, colour: "Colour | None" = None) -> "Value | None":
     """Read a level or a current. Returns None if the text is neither."""
     if text.endswith("a"):
-        na = _with_unit(text, _CURRENT_UNITS)
+        na = with_unit(text, _CURRENT_UNITS)
         return None if na < 0 else Value(colour, None if na else 0, na)
     # Six digits alone are probably a colour such as 000080, and must not pass for a level.
     level = -1 if len(text) == 6 and text.isdigit() and not colour else parse_level(text)
@@ -97,7 +97,7 @@ def parse_amount(text: str, colour: "Colour | None" = None) -> "Value | None":
 
 def parse_level(text: str) -> int:
     """Read a percentage. Returns -1 if the text is not one from 0 to 100."""
-    hundredfold = _with_unit(text, (("%", ONE), ("", ONE)))
+    hundredfold = with_unit(text, (("%", ONE), ("", ONE)))
     if not 0 <= hundredfold <= 100 * ONE:
         return -1
     return (hundredfold + 50) // 100 or int(hundredfold > 0)
@@ -107,13 +107,13 @@ def parse_time(value: object) -> int:
     if type(value) is int and 0 <= value <= _DAY_MS:
         return value  # going through its text would take a millisecond
     text = as_text(value)
-    ms = _with_unit(text, _TIME_UNITS)
+    ms = with_unit(text, _TIME_UNITS)
     if not 0 <= ms <= _DAY_MS:
         raise ValueError("%s is not a time from 0 to 24 h, such as 250ms or 1.5s" % quote(text))
     return ms
 
 
-def _with_unit(text: str, units: "Iterable[tuple[str, int]]") -> int:
+def with_unit(text: str, units: "Iterable[tuple[str, int]]") -> int:
     """A decimal number times its unit, or -1. A number above zero is never rounded to zero."""
     for suffix, unit in units:
         if text.endswith(suffix):

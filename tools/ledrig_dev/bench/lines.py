@@ -27,6 +27,8 @@ SELDOM = (
     "gain lcd 50",
     "gain lcd 100",
     "preset lcd 80",
+    "balance status 1,0.7,0.8",
+    "balance status reset",
     "save night",
     "scenes",
     "recall night",
