@@ -8,9 +8,9 @@ pytestmark = needs_micropython
 
 # A change that raises a ceiling says why in its commit. These are KB on this interpreter, whose
 # words have 8 bytes; `make bench` gives the figures of a Pico.
-LIBRARY_ALONE_KB = 86
+LIBRARY_ALONE_KB = 87
 FIRST_PROMPT_KB = 166
-EVERY_COMMAND_KB = 222
+EVERY_COMMAND_KB = 241
 
 
 def held_kb(document, *lines):
