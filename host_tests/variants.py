@@ -45,10 +45,11 @@ _VALUES = (
     ),
 )
 _COMMANDS = """set on off get fade blink breathe pattern ramp stop save recall scenes forget chip
-    scan info help toggle dim flash"""
+    scan info help toggle dim flash balance"""
 _ARGUMENTS = f"""lcd status all lcd,torch , rgb boost pwm_hz wake boot 50 0 1s 4mA red red@5 red@ @
     #f80 # #ggg x2 x x0 nan inf 1e99 -1 . 1.2.3 % mA | ² %s {"9" * 200} 0.{"0" * 200}1 +10
-    -10 + 255,128,0 1,2 ,,, rgb( rgb(1,2,3) hsv(1,2,3)@4 hsv() ) 2700K 9K K tan values"""
+    -10 + 255,128,0 1,2 ,,, rgb( rgb(1,2,3) hsv(1,2,3)@4 hsv() ) 2700K 9K K tan values
+    1,.7,1 reset"""
 _JSON = (
     "null",
     "7",

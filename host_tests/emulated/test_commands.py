@@ -15,7 +15,7 @@ def test_every_command_and_form_of_value(bench):
     ok(emulated, "set torch 80", "flash desk 100 50", "dim torch -30")
     emulated.run(150)
     assert emulated.circuit.ma("torch") == near([20 * cie(50)] * 2)
-    ok(emulated, "set status white")
+    ok(emulated, "balance status reset", "set status white")
     emulated.write(b"all 100 # typed\x01se\t\r")
     emulated.read_until(b"ok\r\n" + PROMPT)
     assert_all_lights_at(emulated, 100)

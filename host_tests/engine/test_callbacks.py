@@ -27,6 +27,7 @@ CALLS = {
     "clear": lambda rig: rig["all"].clear(20),
     "gain": lambda rig: rig["status,keypad"].gain(50),
     "preset": lambda rig: rig["all"].preset(50),
+    "balance": lambda rig: rig["status"].balance((1, 0.7, 0.8)),
     "candle": lambda rig: rig["lcd"].candle(),
     "rainbow": lambda rig: rig["status"].rainbow(),
     "one get": lambda rig: rig["torch"].get(),

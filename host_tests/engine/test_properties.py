@@ -51,6 +51,7 @@ def random_command(rng, document, signals=False):
             [f"hold {lights} {value()} {time()} {time()}", f"clear {lights} {time()}"] * 2
             + [f"gain {lights} {rng.choice([1, 30, 100])}", f"preset {lights} {value()}"]
             + [f"candle {lights} {value()}", f"rainbow {lights} 90 600", f"off all {time()}"]
+            + [f"balance status {rng.choice(['1,0.7,0.8', '0.01,1,0.3', '0.1,0.1,0.1', 'reset'])}"]
         )
     return rng.choice(
         [f"set {lights} {value()}", f"fade {lights} {value()} {time()}"] * 3

@@ -49,6 +49,7 @@ WORDS = {
         [f"{chip} set {key} {n}" for chip, key in CONTROLS for n in (0, 20, 30, 63)]
     ),
     "D": st.sampled_from([0, 2, 100, 101, "+30", "-30", "red"]),
+    "B": st.sampled_from(["1,0.7,0.8", "0.01,1,0.3", "0.1,0.1,0.1", "reset", "", "1,2,1"]),
     "N": st.sampled_from(["", "x1", "x2", "x0"]),
     "S": st.sampled_from(["a", "b", "all"]),
     "C": st.sampled_from(["rgb", "panel", "boost"]),
@@ -60,7 +61,7 @@ FORMS = (
     *("toggle L", "toggle L T", "on L T", "off L T", "dim L D", "flash L V T T N"),
     *("set U V", "fade U V T", "off U T", "breathe U V T N", "flash U V T T N", "dim U D"),
     *("hold L V T T", "clear L T", "clear U T", "gain L D", "preset L V", "candle L V"),
-    *("rainbow L D T", "chip K"),
+    *("rainbow L D T", "chip K", "balance L B"),
 )
 COMMANDS = st.sampled_from(FORMS).flatmap(
     lambda form: st.tuples(*(WORDS.get(word, st.just(word)) for word in form.split())).map(

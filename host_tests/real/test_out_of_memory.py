@@ -1,7 +1,7 @@
 """Whichever allocation of a command fails, it is done whole or not at all, as its reply says.
 
-The witnesses are `get`, the scene file, and what each chip was last told. They must be those of a
-twin that had plenty of memory, or else those of a twin that never got the command.
+The witnesses are `get`, the stored files, and what each chip was last told. They must be those of
+a twin that had plenty of memory, or else those of a twin that never got the command.
 """
 
 import os
@@ -48,6 +48,10 @@ COMMANDS = {
     "off all 100": ("set lcd:2,torch:3 90",),
     "gain all 30": (),
     "preset torch,power 30": (),
+    "balance status 1,0.5,0.25": (),
+    "balance status 0.5,1,1": ("balance status 1,0.5,0.25", "breathe status 80 900"),
+    "balance status 1,1,0.5": ("ramp status 100 2s",),
+    "balance status reset": ("balance status 1,0.5,0.25",),
     "candle lcd,torch 60": (),
     "rainbow all 60": (),
     "recall night 200": ("save night", "off"),

@@ -14,7 +14,7 @@ from real_device import RealDevice, needs_micropython
 from variants import noisy_line
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "1"))
-SIGNALS = ("flash", "candle", "rainbow", "hold", "clear", "gain", "preset")
+SIGNALS = ("flash", "candle", "rainbow", "hold", "clear", "gain", "preset", "balance")
 
 
 @pytest.fixture(params=["cpython", pytest.param("micropython", marks=needs_micropython)])
@@ -50,7 +50,7 @@ def test_a_programs_line_gets_one_line_and_no_echo_or_prompt(lab):
 def test_every_command_has_help_whose_example_works_in_both_forms(lab, signals):
     """emulated/test_commands.py has both sets in one heap, on each board's own MicroPython."""
     names = list(lab.ok("help")["help"])
-    assert len(names) == 28
+    assert len(names) == 29
     for name in [name for name in names[:-1] if (name in SIGNALS) == signals]:
         example = lab.ok(f"help {name}")["help"]["example"]
         lab.ok("save night")

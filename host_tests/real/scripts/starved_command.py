@@ -22,6 +22,7 @@ from serial_port import port, say
 BLOCK_WORDS, BLOCK_BYTES = 4, 32
 COMMAND_AT_MS = 300
 STATES_AT_MS = 400, 700, 4000
+STORED = "scenes.jsonl", "balance.jsonl"
 
 
 class NoCollector:
@@ -87,9 +88,9 @@ def tick_until(rig, ms):
         rig.tick()
 
 
-def read_scenes():
+def read(name):
     try:
-        with open("scenes.jsonl") as file:
+        with open(name) as file:
             return file.read()
     except OSError:
         return None
@@ -101,7 +102,8 @@ def states(rig):
         tick_until(rig, ms)
         found[f"get at {ms} ms"] = rig.get()
         found[f"chips at {ms} ms"] = recording_hardware.told()
-    found["scenes"] = read_scenes()
+    for name in STORED:
+        found[name] = read(name)
     chips = rig.info()["chips"].items()
     found["health"] = {name: (chip["health"], chip.get("pwm_hz")) for name, chip in chips}
     return found
@@ -130,8 +132,9 @@ def conversation(rig, line):
 def trial(line, blocks):
     heap.set_aside(blocks)
     recording_hardware.power_up()
-    if read_scenes() is not None:
-        os.remove("scenes.jsonl")
+    for name in STORED:
+        if read(name) is not None:
+            os.remove(name)
     rig = idle_hardware.load()
     steps = conversation(rig, line)
     __import__("ledrig_shell").run(rig, poll=lambda _: next(steps))
