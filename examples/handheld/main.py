@@ -18,6 +18,7 @@ TOO_HOT_C = 60
 i2c = I2C(0, sda=Pin(4), scl=Pin(5))
 rig = Rig.load(i2c={"main": i2c})
 lcd, alarm = rig["lcd"], rig["status:1"]
+button = Button(15)
 
 
 def show_temperature(celsius: float | None) -> None:
@@ -29,7 +30,6 @@ def show_temperature(celsius: float | None) -> None:
 
 
 async def follow_button() -> None:
-    button = Button(15)
     while True:
         await button.pressed()
         try:
@@ -39,9 +39,13 @@ async def follow_button() -> None:
 
 
 async def follow_sensors() -> None:
-    thermometer, darkness, watchdog = Thermometer(i2c), ADC(26), WDT(timeout=2000)
+    thermometer, darkness = Thermometer(i2c), ADC(26)
+    # A watchdog cannot be stopped, so it would reset the board in the middle of an update. Hold
+    # the button at power-up to start without it.
+    watchdog = None if button.is_down() else WDT(timeout=2000)
     while True:
-        watchdog.feed()
+        if watchdog:
+            watchdog.feed()
         lcd.gain(100 - darkness.read_u16() * 90 // 65535)
         show_temperature(thermometer.celsius())
         await asyncio.sleep_ms(250)

@@ -25,7 +25,7 @@ def test_it_means_what_the_board_files_key_means(lab, power_up, light):
     twin = power_up(**{f"lights__{light}__balance": [0.9, 0.6543, 0.01]})
     lab.ok(f"balance {light} 0.9,0.6543,0.01")
     for value in ("white@100", "orange@30", "2700K@2mA", "blue@1", "green@9mA"):
-        assert lab.send(f"set {light} {value}") == twin.send(f"set {light} {value}")
+        assert lab.reply(f"set {light} {value}") == twin.send(f"set {light} {value}")
         assert lab.settled(light) == twin.settled(light)
 
 
@@ -110,9 +110,9 @@ def test_manual_control_keeps_its_currents_and_the_note_says_so(lab):
 
 def test_a_chip_that_does_not_answer_gets_the_balance_when_it_is_back(lab):
     white(lab, "status")
-    lab.circuit.unplug("rgb")
+    lab.unplug("rgb")
     assert "does not answer" in lab.ok("balance status 1,0.5,0.25")["note"]
-    lab.circuit.plug("rgb", "main")
+    lab.plug("rgb")
     lab.wait(3000)
     assert lab.ma("status") == pytest.approx([TOP, TOP / 2, TOP / 4], abs=PWM_STEP / 2)
 

@@ -10,7 +10,7 @@ import pytest
 from ledrig_host._build.stubs.generator import generate_stubs
 from ledrig_host.resources import FIRMWARE, LIB
 from released.test_names import LINES, parameters, takes_every_call
-from test_docs import ON_THE_PC, PAGES, examples
+from test_docs import ON_THE_PC, PAGES, WITH_A_PROJECT, examples
 from type_checking import mypy_errors, typings
 
 DRIVERS = [f"ledrig.chips.{chip}" for chip in ("fan5617", "fan5702", "fan5776", "ncp5623")]
@@ -145,12 +145,10 @@ def test_mypy_accepts_the_stubs_and_resolves_every_name_in_them():
 
 
 def test_mypy_accepts_the_manuals_programs(tmp_path):
-    for page in PAGES.keys() - ON_THE_PC.keys():
+    for page in PAGES.keys() - {*ON_THE_PC, *WITH_A_PROJECT}:
         for number, source in enumerate(examples(page, "python")):
-            # MicroPython's stubs refuse a Timer without an id, which a Pico accepts.
-            if "Timer(" not in source and not re.search("ledrig_(host|board)", source):
-                name = re.sub(r"\W", "_", page)
-                (tmp_path / f"{name}_{number}.py").write_text(source)
+            name = re.sub(r"\W", "_", page)
+            (tmp_path / f"{name}_{number}.py").write_text(source)
     assert len(list(tmp_path.iterdir())) >= 10
     # The manual's own functions have no annotations, but their bodies are checked.
     options = "--strict", "--allow-untyped-defs", "--allow-untyped-calls"

@@ -167,7 +167,7 @@ def test_a_lost_transfer(bring_up):
 
 def test_a_chip_that_leaves_its_bus_halfway(bring_up):
     test = bring_up()
-    test.port.watchers.append(lambda request: "pwm2" in request and test.lab.circuit.unplug("rgb"))
+    test.port.watchers.append(lambda request: "pwm2" in request and test.lab.unplug("rgb"))
     assert test.run() == 1
     assert "status (LED 2 of rgb): not lit: chip rgb" in test.rows("FAILED")[0]
     assert any(row.startswith("torch") for row in test.rows("ok"))

@@ -104,7 +104,7 @@ def lost_while_lit(bring_up, max_ma, *commands):
     document = board(lights__lcd__max_ma=max_ma)
     test = bring_up(document)
     test.lab.ok("set lcd,power,torch 40")
-    test.lab.circuit.unplug("panel")
+    test.lab.unplug("panel")
     test.lab.wait(20_000)
     for command in commands:
         test.lab.reply(command)

@@ -272,7 +272,7 @@ def test_a_display_must_hold_its_pwm_high(metered):
 
 def test_a_chip_that_leaves_its_bus_is_not_taken_for_an_open_led(metered):
     test = metered(unit("NCP5623B"))
-    test.port.watchers.append(lambda line: "step 23" in line and test.lab.circuit.unplug("chip"))
+    test.port.watchers.append(lambda line: "step 23" in line and test.lab.unplug("chip"))
     assert faults(test) == {None}
 
 

@@ -28,7 +28,7 @@ def test_idle_chips_get_the_same_verdicts_and_idle_again(bring_up, idle_ms):
 def test_a_chip_that_left_while_idle_fails(bring_up, chip):
     test = bring_up(board(idle_ms=0))
     test.lab.wait(100)
-    test.lab.circuit.unplug(chip)
+    test.lab.unplug(chip)
     assert test.run() == 1
     assert [row.partition(": no ")[0] for row in test.rows("FAILED")] == [chip]
 

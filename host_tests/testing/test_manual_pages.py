@@ -87,3 +87,15 @@ def test_a_unit_is_balanced(project, unit):
     red, green, blue = unit.ma("status")
     assert [green / red, blue / red] == near([0.7, 0.8], rel=0.03)
     assert json.loads(shell(READ_BALANCE, project, PORT=unit.port))["balance"] == [1, 0.7, 0.8]
+
+
+@pytest.mark.parametrize(("button", "starts"), [(1, 2), (0, 1)])
+def test_a_held_button_spares_an_update_the_watchdog(ledrig_board, project, button, starts):
+    board = ledrig_board(
+        project / "board.json", [project / "main.py", project / "app"], boot=False
+    )
+    board.drive(15, button)
+    board.reset()
+    board.run("import time\ndef show_temperature(_): time.sleep(99)")  # as if it were stopped
+    board.wait(3000)
+    assert board.output.count("type help") == starts

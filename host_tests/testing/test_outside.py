@@ -59,7 +59,7 @@ def test_a_fault_in_the_program_fails_with_the_devices_traceback(python, project
     button = project / "app/button.py"
     button.write_text(button.read_text().replace("self._press.set()", "self._press.sett()"))
     output = pytest_in(python, project, "-k", "test_button", status=1)
-    assert 'File "app/button.py", line 26, in _on_rest' in output
+    assert 'File "app/button.py", line 29, in _on_rest' in output
     assert "ledrig_host/" not in output
 
 

@@ -76,9 +76,11 @@ class Lights:
         return iter([light.name for light in self._lights])
 
     def set(self, value: "Typed") -> "str | None":
+        """Show a level, a current such as "4mA", or a colour at once. This ends any effect."""
         return self.fade(value, 0)
 
     def fade(self, value: "Typed", time: "float | str") -> "str | None":
+        """Go to a value from wherever the light is now, in a time in ms or such as "2s"."""
         with self._lock:
             values, ms = (self._parse(value),), parse_time(time)
             changes = []
@@ -88,10 +90,12 @@ class Lights:
             return self._apply(changes, values)
 
     def on(self, time: "float | str" = 0) -> "str | None":
+        """Return to the last value above zero that the light was set or faded to."""
         with self._lock:
             return self._switch(True, time)
 
     def off(self, time: "float | str" = 0) -> "str | None":
+        """Go dark, at once or in a fade."""
         with self._lock:
             return self._switch(False, time, is_off=True)
 
@@ -162,6 +166,7 @@ class Lights:
         *,
         times: "int | None" = None,
     ) -> "str | None":
+        """Be lit for `on` and dark for `off`, which by default is as long, for ever or `times`."""
         return self._blink("blink", value, on, off, times)
 
     def flash(
@@ -182,6 +187,7 @@ class Lights:
         *,
         times: "int | None" = None,
     ) -> "str | None":
+        """Rise to a value and fall to dark in each period, for ever or `times`."""
         with self._lock:
             values = _DARK, _LIT if value is None else self._parse(value), _DARK
             ms = parse_time(period)
@@ -198,6 +204,7 @@ class Lights:
             return self._apply(self._effects("pattern", values, durations, times), values)
 
     def candle(self, value: "Typed | None" = None) -> "str | None":
+        """Flicker between 70 and 100 % of a value's level."""
         with self._lock:
             values = (_LIT if value is None else self._parse(value),)
             changes = parts.moods.candle(self._installation, self._fitting(values), values[0])
@@ -206,6 +213,7 @@ class Lights:
     def rainbow(
         self, level: "float | str | None" = None, period: "float | str" = 9000
     ) -> "str | None":
+        """Take RGB lights round the hues, once in each period."""
         with self._lock:
             lights = self._fitting((parts.moods.ANY_COLOUR,))
             values, durations = parts.moods.rainbow(self._installation, lights, level, period)

@@ -84,6 +84,7 @@ class Rig:
         return iter(self._installation.lights)
 
     def get(self, names: str = "all") -> "dict[str, Reply]":
+        """The state of each of these lights, by its name."""
         with self._lock:
             return reports(self._installation, names)
 
@@ -121,6 +122,7 @@ class Rig:
         await parts.sleep.run(self, self._lock)
 
     def save(self, scene: str = "boot") -> None:
+        """Store all lights as a scene. The shell recalls "boot" at power-up."""
         with self._lock:
             self._scenes().save(str(scene))
 
@@ -130,10 +132,12 @@ class Rig:
             return self._scenes().recall(str(scene), time)
 
     def scenes(self) -> "list[str]":
+        """The names of the stored scenes."""
         with self._lock:
             return self._scenes().names()
 
     def forget(self, scene: str) -> None:
+        """Delete a scene."""
         with self._lock:
             self._scenes().forget(str(scene))
 
@@ -173,10 +177,12 @@ class Rig:
             return parts.chip_actions.act(self._installation, status, str(name), action, values)
 
     def scan(self) -> "Reply":
+        """What answers on each I²C bus."""
         with self._lock:
             return parts.status.Status(self._installation).scan()
 
     def info(self) -> "Reply":
+        """The versions, the board's id, and the chips and lights."""
         with self._lock:
             return parts.status.Status(self._installation).info()
 

@@ -14,6 +14,9 @@ class Button:
         self._press = asyncio.ThreadSafeFlag()
         self._pin.irq(self._on_edge, Pin.IRQ_FALLING)
 
+    def is_down(self) -> bool:
+        return not self._pin.value()
+
     async def pressed(self) -> None:
         await self._press.wait()
 
@@ -22,5 +25,5 @@ class Button:
         self._timer.init(mode=Timer.ONE_SHOT, period=_BOUNCE_MS, callback=self._on_rest)
 
     def _on_rest(self, _timer: Timer) -> None:
-        if not self._pin.value():
+        if self.is_down():
             self._press.set()

@@ -133,10 +133,11 @@ class FAN5702:
         self._hz = hz
 
     def set_full_scale(self, ma: int) -> None:
+        """Choose the current of the highest code, for all LEDs."""
         self._set_general(self._registers[_GENERAL] & ~_FS | self._scale_bits(ma))
 
     def set_grouping(
-        self, group_a: "tuple[int, ...]" = (), tie34: bool = False, tie56: bool = False
+        self, group_a: "tuple[int, ...] | list[int]" = (), tie34: bool = False, tie56: bool = False
     ) -> None:
         """Join LEDs to group A, and tie 4 to 3 or 6 to 5. Every LED goes dark."""
         config = (_T34 if tie34 else 0) | (_T56 if tie56 else 0)
