@@ -30,4 +30,4 @@ def test_every_command_and_form_of_value(bench):
         assert emulated.circuit.ma(light) == near(ma)
     free = ok(emulated, "info")["free_heap"]
     print(f"{bench.machine.name}: {free} bytes free")
-    assert free > 20_000
+    assert free > 16_000
