@@ -1,6 +1,11 @@
 """Asks a port about what an application uses, as probes.py does about what ledrig uses."""
 
+import array
+import binascii
+import builtins
+import collections
 import errno
+import hashlib
 import json
 import os
 import struct
@@ -9,7 +14,7 @@ import time
 
 import machine
 import micropython
-from machine import ADC, I2C, WDT, Pin, Timer
+from machine import ADC, I2C, PWM, WDT, Pin, Timer
 
 WIRING = {}
 RP2 = sys.platform == "rp2"
@@ -37,6 +42,29 @@ def constants():
 def pin_objects():
     named = [outcome(Pin, name) for name in ("LED", "GP3", "GPIO3", "X", "3")]
     return Pin(WIRING["en"]) is Pin(WIRING["en"]), named
+
+
+def pin_subclass():
+    class Led(Pin):
+        def __init__(self, name, gpio):
+            super().__init__(gpio, Pin.OUT, value=0)
+            self.name = name
+
+    led = Led("led", WIRING["en"])
+    named = outcome(lambda: [Pin.board.GP3 is Pin(3)])
+    drive = outcome(lambda: Pin(WIRING["en"], Pin.OUT, drive=Pin.DRIVE_2))
+    return led.name, led is Pin(WIRING["en"]), outcome(led.off), named, drive
+
+
+def pwm_units():
+    def percent(**duty):
+        pwm = PWM(Pin(WIRING["pwm"]), freq=1000, **duty)
+        time.sleep_ms(5)
+        found = round(pwm.duty_u16() / 655.35)
+        pwm.duty_u16(0)
+        return found
+
+    return outcome(percent, duty_ns=250_000), outcome(percent, duty=768)
 
 
 def edges(*trigger, **options):
@@ -159,6 +187,39 @@ def files():
     return answers
 
 
+def text_files():
+    with open("text", "w") as file:
+        file.write("ééa")
+        file.flush()
+        flushed = os.stat("text")[6]
+    with open("text") as file:
+        return flushed, file.read(2), file.seek(-1, 2), file.read(), file.readlines()
+
+
+def error_numbers():
+    try:
+        open("none")  # noqa: SIM115 - it does not open
+    except OSError as error:
+        return error.errno, OSError(110).errno, OSError().errno
+
+
+def built_in_names():
+    builtins.added_by_a_probe = 1
+    names = "added_by_a_probe", "FileNotFoundError", "TimeoutError", "vars", "format", "OSError"
+    return [outcome(eval, name) for name in names]
+
+
+def buffers():
+    queue = collections.deque((), 1, 1)
+    return (
+        [struct.calcsize("lL"), len(bytes(array.array("L", [1])))],
+        [struct.unpack("B", b"ab"), outcome(struct.unpack, "H", b"a")],
+        [outcome(queue.append, 1), outcome(queue.append, 2), outcome(collections.deque)],
+        [binascii.hexlify("ab"), binascii.hexlify(hashlib.sha256("ab").digest())],
+        json.dumps("é"),
+    )
+
+
 def calendar():
     date = time.gmtime(1_000_000_000)
     return date, time.mktime(date), time.mktime((2024, 14, 0, 25, 0, 0, 0, 0)), time.localtime()[0]
@@ -166,12 +227,15 @@ def calendar():
 
 def library():
     numbers = sorted((name, number) for number, name in errno.errorcode.items())
-    return numbers, list(struct.pack(">hB", -2, 3)), sys.maxsize, sys.implementation.name
+    names = sys.implementation.name, sys.implementation[0], os.uname()[0], os.uname().sysname
+    return numbers, list(struct.pack(">hB", -2, 3)), sys.maxsize, names
 
 
 PROBES = [
     constants,
     pin_objects,
+    pin_subclass,
+    pwm_units,
     pin_irq,
     pin_irq_arguments,
     timer_arguments,
@@ -182,6 +246,10 @@ PROBES = [
     watchdog_arguments,
     i2c_registers,
     files,
+    text_files,
+    error_numbers,
+    built_in_names,
+    buffers,
     calendar,
     library,
 ]

@@ -192,6 +192,11 @@ class Pipe(io.IOBase):
         return self.read(1)
 
 
+async def sleeps_are_no_tasks():
+    await outcome(asyncio.wait_for(asyncio.sleep(0), 1))
+    await outcome(asyncio.gather(asyncio.sleep_ms(0)))
+
+
 async def streams():
     stream = asyncio.StreamWriter(Pipe(), {"name": "pipe"})
     stream.write(b"one\ntwo and")
@@ -237,6 +242,7 @@ IN_A_RUN = [
     cancelled_wait_for,
     cancelling,
     failing_tasks,
+    sleeps_are_no_tasks,
     streams,
 ]
 

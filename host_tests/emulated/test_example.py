@@ -39,7 +39,7 @@ class PicoAsBoard:
         return ok(self.pico, command)
 
     def attach(self, bus, address, device):
-        OwnDevice(self.pico.circuit.buses[bus], address, device)
+        OwnDevice(self.pico.circuit.buses[bus], address, device, lambda e: pytest.fail(repr(e)))
 
     def plug(self, chip):
         self.pico.circuit.plug(chip, "main")

@@ -86,11 +86,13 @@ def test_no_fake_offers_a_name_that_the_port_lacks(bench):
         if isinstance(module, Module)
     }
     lacking = emulated.execute(
-        f"print(*[(m, n) for m, names in {faked}.items() for n in names"
+        f"print(*[m + '.' + n for m, names in {faked}.items() for n in names"
         " if not hasattr(__import__(m), n)])"
     )
-    # The compiler knows these two as decorators, though they are no members of the module.
-    assert lacking.strip() == "('micropython', 'native') ('micropython', 'viper')"
+    # The compiler knows these, though they are members of no module. `breakpoint` is for the PC.
+    known = ["micropython.native", "micropython.viper"]
+    known += ["builtins.const", "builtins.ptr32", "builtins.uint", "builtins.breakpoint"]
+    assert sorted(lacking.split()) == sorted(known)
 
 
 WATCHED = """

@@ -1,5 +1,6 @@
 """The public Board, as a user's tests call it."""
 
+import gc
 import time
 
 import pytest
@@ -54,6 +55,8 @@ LOOPS = {
     "sleeps": "import time\nwhile True:\n    rig.tick()\n    time.sleep_ms(10)",
     "counted": "import time\nfor _ in range(999):\n    rig.tick()\n    time.sleep_us(9000)",
     "busy": "while True:\n    rig.tick()",
+    "callback that sleeps": "import machine, time\ndef work(_):\n    while True:\n"
+    "        rig.tick()\n        time.sleep_ms(10)\nmachine.Timer(period=1, callback=work)",
     "idle": "import machine\nwhile True:\n    rig.tick()\n    machine.idle()",
     "asyncio": "import asyncio\nasyncio.run(rig.run())",
     "timer": "import machine\nmachine.Timer(period=10, callback=lambda _: rig.tick())",
@@ -82,6 +85,37 @@ def test_a_long_sleep_is_paused_too(program):
 
 def test_a_short_loop_does_not_end_the_boot(program):
     assert program("n = 0\nwhile n < 50:\n    n += 1\nprint(n)").output == "50\n"
+
+
+def test_a_for_loop_that_polls_is_paused_and_one_that_computes_is_not(program):
+    polling = program("""
+from machine import Pin
+table = []
+for n in range(4096):
+    table.append(n * n)
+print(len(table))
+for _ in range(10**12):
+    if Pin(15, Pin.IN)():
+        break
+print("pressed")
+""")
+    assert polling.output == "4096\n"
+    polling.drive(15, 1)
+    polling.wait(1)
+    assert polling.output == "4096\npressed\n"
+
+
+@pytest.mark.parametrize("work", ["time.sleep(1)", "pass", "machine.deepsleep()"])
+@pytest.mark.parametrize("remedy", ["pass", "time.sleep(1)"])
+def test_a_program_that_catches_everything_can_be_ended(program, work, remedy):
+    source = f"import machine, time\nwhile True:\n    try: {work}\n    except: {remedy}"
+    stubborn = program(source)
+    stubborn.wait(5)
+    stubborn.close()
+    gc.collect()
+    if work != "pass":  # a minute of that takes long to simulate
+        with pytest.raises(DeviceError, match=r"run\(\) has taken 60 s"):
+            program("").run(source)
 
 
 def test_a_minute_of_breathing_takes_little_time():
@@ -230,6 +264,27 @@ def test_a_device_that_returns_no_bytes_is_named(program):
     reader.attach("main", 0x48, Recorder(5))
     with pytest.raises(DeviceError, match=r"0x48 returned 5 from read\(1\); return bytes"):
         reader.run("i2c.readfrom(0x48, 1)")
+
+
+def test_a_device_fails_the_test_even_if_the_program_catches_that(program):
+    class Strict(Recorder):
+        def write(self, data):
+            if data == b"busy":
+                raise OSError(5)
+            assert data == b"good"
+
+    careful = program("""
+from machine import I2C
+def send(data):
+    try:
+        I2C(0, sda=4, scl=5).writeto(0x48, data)
+    except Exception as error:
+        print(type(error).__name__)
+""")
+    careful.attach("main", 0x48, Strict())
+    assert careful.run("send(b'busy'); send(b'good')") == "OSError\n"
+    with pytest.raises(DeviceError, match="(?s)I2C device raised.*in write\nAssertionError"):
+        careful.run("send(b'bad')")
 
 
 def test_faults_of_a_chip():

@@ -81,6 +81,34 @@ for _ in range(5):
     assert board.output == "False\nTrue\n"
 
 
+@pytest.mark.parametrize("sleep", ["lightsleep", "deepsleep"])
+def test_a_sleep_without_a_time_lasts_until_a_reset(program, sleep):
+    board = program(f"import machine\nprint('start')\nmachine.{sleep}()\nprint('awake')")
+    board.wait(86_400_000)
+    board.reset()
+    assert board.output == "start\nstart\n"
+
+
+def test_a_timer_can_be_subclassed(program):
+    board = program("""
+from machine import Timer
+class Greeter(Timer):
+    def __init__(self, word):
+        super().__init__(-1, period=10, callback=lambda _: print(word))
+Greeter("hello")
+""")
+    board.wait(25)
+    assert board.output == "hello\n" * 2
+
+
+@pytest.mark.parametrize("mode", ["w", "a", "ab"])
+def test_what_was_flushed_outlasts_a_reset(program, mode):
+    board = program("", others={"log": ""})
+    board.run(f"log = open('log', {mode!r}); log.write('kept'); log.flush(); log.write('lost')")
+    board.reset()
+    assert board.run("print(open('log').read())") == "kept\n"
+
+
 def test_a_program_that_always_resets_does_not_hang_the_test(program):
     board = program("import machine\nprint(end='.')\nmachine.reset()")
     starts = len(board.output)

@@ -47,7 +47,8 @@ def test_other_files_leave_the_stock_main_in_place(tmp_path):
     ],
 )
 def test_a_program_without_a_shell_prints_during_waits(main, source):
-    assert ledrig("sim", "--add", main(source), stdin=b"wait 150s\nwait 100s\n") == "tick\n" * 2
+    script = b"# two ticks\nwait 150s\n\nwait 100s\n"
+    assert ledrig("sim", "--add", main(source), stdin=script) == "tick\n" * 2
     assert "serve ledrig_shell" in failure("sim", "--add", main(source), stdin=b"on lcd\n")
 
 
@@ -58,6 +59,19 @@ def test_an_exception_is_printed_and_gives_status_1(main, source):
     output = ledrig("sim", "--add", main(source), stdin=b"wait 10s\n", status=1)
     assert 'Traceback (most recent call last):\n  File "main.py", line 1' in output
     assert "error: main.py ended with ImportError: no module named 'network'" in output
+
+
+def test_an_exception_in_a_callback_gives_status_1_at_the_end(main):
+    source = "import machine\nmachine.Timer(period=400, callback=lambda _: 1 / 0)"
+    output = ledrig("sim", "--add", main(source), stdin=b"wait 500ms\nwait 500ms\n", status=1)
+    assert output.count("Traceback") >= 2
+    assert "error: a callback or a task raised ZeroDivisionError" in output
+
+
+@pytest.mark.parametrize("read", ["input()", "sys.stdin.readline().strip()"])
+def test_a_program_may_read_the_lines_itself(main, read):
+    source = f"import sys\nwhile True: print({read}.upper())"
+    assert ledrig("sim", "--add", main(source), stdin=b"one\ntwo\n") == "ONE\nTWO\n"
 
 
 def test_on_a_port_an_exception_ends_the_simulator(main):

@@ -28,7 +28,8 @@ from .sim.tracebacks import device_traceback
 __all__ = ["Board", "DeviceError", "I2CDevice"]
 
 _Name = TypeVar("_Name", str, int)
-_REPLY = re.compile(rb'\{"id": (1|null), .*\}\r\n')  # that to a line which is too long has no id
+# The shell refuses a line that is too long without reading its id, so that reply's id is null.
+_REPLY = re.compile(rb'\{"id": (1|null), .*\}\r\n')
 _REPLY_S = 10  # as long as a Client waits
 _RUN_S = 60
 
@@ -70,6 +71,7 @@ class Board:
         self._circuit = self._device.circuit
         self._output = bytearray()
         self._reported_rules: set[str] = set()
+        self._device_failures: list[Exception] = []  # of the user's own I²C devices
         store(self._device.flash, checked, read_additions(paths))
         for name, addition in find_additions(paths).items():
             self._device.origins[name] = addition.source.resolve()
@@ -138,7 +140,7 @@ class Board:
         taken = [self._circuit.chips[chip] for chip in chips if chips[chip].get("i2c") == name]
         if address in (each.address for each in (*taken, *self._circuit.buses[name].targets)):
             raise ValueError(f"address {address:#04x} is taken on that bus; choose another")
-        OwnDevice(self._circuit.buses[name], address, device)
+        OwnDevice(self._circuit.buses[name], address, device, self._device_failures.append)
 
     def unplug(self, chip: str) -> None:
         """Take an I²C chip off its bus. It keeps its supply, so its LEDs stay as they are."""
@@ -193,24 +195,18 @@ class Board:
         return reply
 
     def _execute(self, source: str) -> None:
-        def give_up() -> None:
-            if running:
-                raise Hang(f"run() has taken {_RUN_S} s; let longer times pass with wait()")
-
-        running, clock = True, self._device.clock
-        clock.call_at(clock.now + _RUN_S * SECOND, give_up)
+        too_long = f"run() has taken {_RUN_S} s; let longer times pass with wait()"
         try:
-            self._device.execute(source)
+            with self._device.time_limit(_RUN_S * SECOND, too_long):
+                self._device.execute(source)
         except WokeByReset:
-            running = False
             self._device.boot()
-        finally:
-            running = False
 
     def _run(self, action: Callable[[], None]) -> None:
         try:
             action()
         except (Exception, Hang, SystemExit) as error:
+            self._device_failures.clear()  # such a failure is likely to be this exception
             traceback = device_traceback(error)
             self._output = self._collect() + traceback.encode()
             raise DeviceError(f"the device stopped with an exception\n{traceback}") from None
@@ -218,11 +214,17 @@ class Board:
 
     def _raise_faults(self) -> None:
         """Each is raised once, so that a test which expects one can go on."""
+        raisers = {
+            "an attached I2C device": self._device_failures,
+            "a callback or a task": self._device.uncaught,
+        }
         faults = [
-            f"a callback or a task raised an exception\n{device_traceback(error)}"
-            for error in self._device.uncaught
-        ][:1]
-        self._device.uncaught.clear()
+            f"{raiser} raised an exception\n{device_traceback(errors[0])}"
+            for raiser, errors in raisers.items()
+            if errors
+        ]
+        for errors in raisers.values():
+            errors.clear()
         rules = [rule for rule in self._circuit.broken_rules if rule not in self._reported_rules]
         self._reported_rules.update(rules)
         faults += [f"a rule of a datasheet was broken: {rule}" for rule in rules]

@@ -35,13 +35,16 @@ def run(arguments: Namespace) -> None:
         print(_GREETING.sub("", as_text(session.boot())), end="", flush=True)
         _answer_lines(session, "")
     session.raise_failure()
+    session.raise_uncaught()
 
 
 def _answer_lines(session: Session, prompt: str) -> None:
     session.raise_failure()
     schedule = Schedule(session.now_ms)
     for line in schedule.follow(stdin_lines()):
-        if len(line) > LONGEST_LINE:  # it was cut, so no editing key may make it short enough
+        if len(line) > LONGEST_LINE:
+            # Only the start of such a line was kept, and the shell must refuse it. A backspace in
+            # it could make it short enough to run, so the control characters are replaced.
             _answer(re.sub(rb"[\0-\x1f\x7f]", b"?", line), session)
         elif _waited(line, session, schedule):
             _show_printed(session)
@@ -57,7 +60,8 @@ def _answer(line: bytes, session: Session) -> None:
     _show_printed(session)
     was_running = session.device.running
     print(session.reply(line), end="", flush=True)
-    if not was_running or (session.device.running and session.device.serial.pending):
+    is_unread = not was_running or (session.device.running and session.device.serial.pending)
+    if is_unread and line.strip()[:1] not in (b"", b"#"):
         raise LedrigError(
             "main.py does not read commands; serve ledrig_shell in it, or give only wait lines"
         )

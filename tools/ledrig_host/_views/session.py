@@ -32,6 +32,11 @@ class Session:
         if self._failure:
             raise LedrigError(f"main.py ended with {self._failure}")
 
+    def raise_uncaught(self) -> None:
+        """The program goes on after such an exception, as on a board, so this is for its end."""
+        for error in self.device.uncaught:
+            raise LedrigError(f"a callback or a task raised {type(error).__name__}: {error}")
+
     def boot(self) -> bytes:
         self.device.soft_reset()
         self._run(self.device.boot)
@@ -64,7 +69,9 @@ class Session:
     def reply(self, line: bytes) -> str:
         """To one line, without echo or prompt."""
         output = self.exchange(line + b"\r")
-        if not line.lstrip(b" ").startswith(b"{"):
+        # The shell echoes a line unless it is JSON. A program that reads stdin itself may not.
+        is_echoed = PROMPT in output or output.startswith(line + b"\r\n")
+        if is_echoed and not line.lstrip(b" ").startswith(b"{"):
             last_echo = output.removesuffix(PROMPT).rpartition(b"\r\n" + PROMPT)[2]
             output = last_echo.partition(b"\r\n")[2]
         return as_text(output)

@@ -1,7 +1,7 @@
 """A simulated board: an MCU with MicroPython's modules, its flash, and the chips on its pins."""
 
-from collections.abc import Collection, Mapping
-from contextlib import suppress
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from hashlib import sha256
 from pathlib import Path
 from typing import Any
@@ -17,13 +17,15 @@ from .fakes.serial import Serial
 from .flash import Flash
 from .importer import Importer
 from .mcu import Hang, Mcu, Reset, Version
-from .program import LOOP_PASS, compile_program, program_namespace
+from .program import ERRNO_OF, LOOP_PASS, compile_program, errno_of, program_namespace
 from .tracebacks import device_traceback
 
 _START_UP = 10 * MS  # from a reset to main.py, as on the emulated Pico
 _PASS = 30 * US  # what a pass of the user's loop takes: about as long as one call on a Pico
 _UNREAD = 10 * SECOND  # input that has not been read for this long is taken to be ignored
-_BUSY_WAIT = 10 * MS  # a loop that has run for this long is taken to wait for something
+# A loop that has run for this long is taken to wait for something. A `for` loop gets longer,
+# because it more often does work that ends by itself, such as filling a table at the start.
+_BUSY_WHILE, _BUSY_FOR = 10 * MS, 200 * MS
 
 
 class WokeByReset(BaseException):
@@ -33,7 +35,8 @@ class WokeByReset(BaseException):
 class Device:
     """Call device code directly after `load`, or `boot` main.py and let it `run`.
 
-    main.py runs in a greenlet, so that it can be paused where it waits, and taken up again.
+    main.py runs in a greenlet, so that it can be paused where it waits, and taken up again. So do
+    the callbacks that come after main.py has ended, since one of them may wait too.
     """
 
     def __init__(
@@ -55,6 +58,7 @@ class Device:
         self.unique_id = sha256(repr(board).encode()).digest()  # the same at each run
         self._source: str | None = None
         self._main: greenlet | None = None
+        self._repl: greenlet | None = None  # this is `_main` once main.py has ended
         self._abandoned: list[tuple[greenlet | None, Mcu]] = []
         self._pause_at = 0
         self._looping_since: dict[str, int] = {}
@@ -62,13 +66,15 @@ class Device:
 
     @property
     def running(self) -> bool:
-        return self._main is not None and not self._main.dead
+        """Whether boot.py or main.py is still running."""
+        return self._main is not None and not self._main.dead and self._main is not self._repl
 
     def reset(self, held: Collection[int] = ()) -> None:
         """Reset the MCU alone: its pins float, unless `held`, and the chips keep their supply."""
         if hasattr(self, "mcu"):
             self._abandon()
             self.mcu.owners.clear()
+            self.flash.lose_open_files()
         for gpio, line in self.circuit.lines.items():
             if gpio not in held:
                 line.reset()
@@ -102,13 +108,13 @@ class Device:
     def run(self, ms: float) -> None:
         """Let time pass. main.py, if it runs, is left where it next waits after that."""
         self._pause_at = self.clock.now + round(ms * MS)
-        # A program that resets the MCU at every start never waits, so it is left between two.
+        # A program that resets the MCU at every start never waits. After a second of that, it is
+        # left in a reset, and starts again in the next call.
         while self.clock.now <= self._pause_at + SECOND:
-            try:
-                if not self._resume_main():
-                    return
-            except WokeByReset:
-                pass
+            cause = self._resume()
+            if cause is None:
+                return
+            self._restart(cause)
             self._main = greenlet(self._run_files)
 
     def exchange(self, data: bytes) -> bytes:
@@ -131,19 +137,37 @@ class Device:
         self.serial.output.clear()
         return output
 
+    @contextmanager
+    def time_limit(self, duration: int, message: str) -> Iterator[None]:
+        """Raise Hang in the code that is still running after this long.
+
+        A bare `except` catches even that. So from then on it is raised whenever time passes, which
+        it also does at the top of each of the program's loops, outside the `try`.
+        """
+
+        def strike() -> None:
+            if armed:
+                self.clock.call_at(self.clock.now + 1, strike)
+                raise Hang(message)
+
+        armed = True
+        self.clock.call_at(self.clock.now + duration, strike)
+        try:
+            yield
+        finally:
+            armed = False
+
     def close(self) -> None:
         """End the paused programs, whose stacks would otherwise never be freed."""
         self._abandon()
-        self._pause_at = 0
-        with ThreadState().swapped_in():
-            for main, mcu in self._abandoned:
+        with ThreadState().swapped_in(), self.time_limit(0, "the board is closed"):
+            for main, mcu in self._abandoned[:]:
                 if main:
-                    self._main, main.parent = main, getcurrent()
+                    main.parent = getcurrent()
                     with suppress(Exception, Hang, WokeByReset, SystemExit):
                         main.throw()
                 for close in mcu.closers:
                     close()
-        self._main = None
         self._abandoned.clear()
 
     # What the Mcu asks of its Runner.
@@ -182,22 +206,25 @@ class Device:
         self.globals["__file__"] = name
         self.importer.execute(code, self.globals)
 
-    def _resume_main(self) -> bool:
-        """Run until the pause, or until a reset. Returns whether there was one."""
-        if self._main is not None and self.running:
+    def _run_callbacks(self) -> None:
+        """The REPL still runs them. This ends at the pause, so that it leaves no stack to free."""
+        self.mcu.take_interrupts()
+        while self.clock.now < self._pause_at:
+            self.clock.advance(self._pause_at - self.clock.now, until_woken=True)
+            self.mcu.take_interrupts()
+
+    def _resume(self) -> Reset | None:
+        """Run until the pause, or until a reset, whose cause is returned."""
+        while True:
+            if self._main is None or self._main.dead:
+                self._main = self._repl = greenlet(self._run_callbacks)
             self._main.parent = getcurrent()
             with self._thread_state.swapped_in():
                 cause = self._main.switch()
             if isinstance(cause, Reset):
-                self._restart(cause)
-                return True
-            if self.running:
-                return False
-        while True:  # the REPL still runs callbacks
-            self.mcu.take_interrupts()
-            if self.clock.now >= self._pause_at:
-                return False
-            self.clock.advance(self._pause_at - self.clock.now, until_woken=True)
+                return cause
+            if self._main is self._repl or self.running:
+                return None
 
     def _pause(self) -> bool:
         """Hand control back to `run`, if its time is up. Returns whether it was."""
@@ -206,9 +233,9 @@ class Device:
         self._main.parent.switch()
         return True
 
-    def _loop_pass(self, place: str) -> None:
-        since = self._looping_since.setdefault(place, self.clock.now)
-        if self.clock.now - since >= _BUSY_WAIT and getcurrent() is self._main:
+    def _loop_pass(self, place: str, is_for: bool) -> None:
+        busy = self.clock.now - self._looping_since.setdefault(place, self.clock.now)
+        if busy >= (_BUSY_FOR if is_for else _BUSY_WHILE) and getcurrent() is self._main:
             self._pause()
         self.mcu.spend(_PASS)
 
@@ -234,5 +261,6 @@ class Device:
         self._thread_state = ThreadState()
         self._looping_since.clear()
         self.globals = program_namespace("__main__")
-        names = built_in_names(self.mcu, self.serial, self.flash) | {LOOP_PASS: self._loop_pass}
+        names = built_in_names(self.mcu, self.serial, self.flash)
+        names |= {LOOP_PASS: self._loop_pass, ERRNO_OF: errno_of}
         self.importer = Importer(self.built_in, names, self.flash, self.origins)

@@ -1,9 +1,9 @@
 """The board's file system: a real littlefs on an image in memory."""
 
-import io
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
+from weakref import WeakSet
 
 from littlefs import LittleFS, LittleFSError, UserContext
 
@@ -46,25 +46,42 @@ def _os_errors() -> Iterator[None]:
 
 
 class _File:
-    """Unbuffered, and with MicroPython's errors."""
+    """A file of bytes, or of UTF-8 text, with MicroPython's errors."""
 
-    def __init__(self, raw: Any) -> None:
-        self._raw = raw
+    def __init__(self, raw: Any, is_text: bool) -> None:
+        self._raw, self._is_text = raw, is_text
 
     def __getattr__(self, name: str) -> Any:
         return _os_errors()(getattr(self._raw, name))
 
-    def __iter__(self) -> Iterator[Any]:
+    def __iter__(self) -> Iterator[str | bytes]:
         while line := self.readline():
             yield line
 
-    def write(self, data: str | bytes) -> int:
+    @_os_errors()
+    def read(self, count: int = -1, /) -> str | bytes:
+        """A text file counts characters."""
+        data: bytes = self._raw.read(count)
+        while self._is_text and (missing := count - len(data.decode(errors="ignore"))) > 0:
+            if not (more := self._raw.read(missing)):
+                break
+            data += more
+        return self._decoded(data)
+
+    @_os_errors()
+    def readline(self, most: int = -1, /) -> str | bytes:
+        return self._decoded(self._raw.readline(most))
+
+    def readlines(self) -> list[str | bytes]:
+        return list(self)
+
+    @_os_errors()
+    def write(self, data: str | bytes, /) -> int:
         """MicroPython takes either kind in either mode."""
-        is_text = isinstance(self._raw, io.TextIOBase)
-        if isinstance(data, str) != is_text:
-            data = data.encode() if isinstance(data, str) else bytes(data).decode()
-        with _os_errors():
-            return int(self._raw.write(data))
+        return int(self._raw.write(data.encode() if isinstance(data, str) else data))
+
+    def _decoded(self, data: bytes) -> str | bytes:
+        return data.decode() if self._is_text else data
 
     def __enter__(self) -> "_File":
         return self
@@ -78,6 +95,8 @@ class Flash:
 
     def __init__(self, image: bytes | None = None, blocks: int = 352) -> None:
         self.watchers: list[Callable[[bytes], None]] = []
+        self._handles: WeakSet[Any] = WeakSet()
+        self._cut_off: list[Any] = []
         self._chip = _Chip(image or b"\xff" * (blocks * _BLOCK), self.watchers)
         blocks = len(self._chip.buffer) // _BLOCK
         # These are an rp2's settings, which decide how littlefs spreads the wear.
@@ -100,9 +119,16 @@ class Flash:
         with _os_errors():
             if "a" in mode and not self.exists(path):  # the PC's littlefs would not create it
                 self.files.open(path, "wb").close()
-            if "b" not in mode:
-                return _File(self.files.open(path, mode, encoding="utf-8", newline="\n"))
-            return _File(self.files.open(path, mode, buffering=0 if "w" in mode else -1))
+            # Writes go straight to littlefs, as on a board, so that `flush` commits them.
+            binary = mode.replace("t", "").replace("b", "") + "b"
+            raw = self.files.open(path, binary, buffering=-1 if binary == "rb" else 0)
+            self._handles.add(raw)
+            return _File(raw, "b" not in mode)
+
+    def lose_open_files(self) -> None:
+        """A reset loses what was not flushed. CPython would close a file that it let go of."""
+        self._cut_off += [raw for raw in self._handles if not raw.closed]
+        self._handles.clear()
 
     def rename(self, old: str, new: str) -> None:
         with _os_errors():

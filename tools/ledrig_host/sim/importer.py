@@ -1,6 +1,5 @@
 """Imports device code into a world of its own, where only the fakes exist."""
 
-import builtins
 import posixpath
 from collections.abc import Mapping, Sequence
 from functools import cache
@@ -9,6 +8,7 @@ from types import CodeType, ModuleType
 from typing import Any
 
 from ..resources import FIRMWARE, LIB
+from .fakes.library import builtins_module
 from .fakes.module import Module, not_faked
 from .flash import Flash
 from .program import compile_program, program_namespace
@@ -47,7 +47,8 @@ class Importer:
     ) -> None:
         self.modules: dict[str, Any] = {}
         self._built_in, self._flash, self._origins = built_in, flash, origins
-        self._builtins = {**vars(builtins), **names, "__import__": self._import}
+        built_in["builtins"] = builtins_module(**names, __import__=self._import)
+        self._builtins = vars(built_in["builtins"])
         built_in["sys"].modules = self.modules
         built_in["sys"].path = self._search_path = ["", ".frozen", "/lib"]
 

@@ -27,7 +27,7 @@ def device_traceback(error: BaseException) -> str:
 
 
 def _device_name(frame: FrameType) -> str:
-    """A build names each of ledrig's files after its module."""
+    """The user's files go by their path, and ledrig's by their module, as on a board."""
     if frame.f_code.co_filename == "<stdin>":
         return "<stdin>"
     return str(frame.f_globals.get("__file__", frame.f_globals["__name__"]))

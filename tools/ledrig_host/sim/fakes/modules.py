@@ -3,8 +3,7 @@
 import random
 from collections.abc import Callable, Mapping
 from functools import partial
-from types import SimpleNamespace
-from typing import Any
+from typing import Any, Self
 
 from ..clock import MS
 from ..flash import Flash
@@ -29,6 +28,15 @@ from .timers import WDT, make_timer
 
 _FILE_CALLS = "ilistdir listdir mkdir remove rename rmdir stat statvfs"
 _RESET_CAUSES = "PWRON_RESET", "HARD_RESET", "WDT_RESET", "DEEPSLEEP_RESET", "SOFT_RESET"
+
+
+class _Fields(tuple[object, ...]):
+    """A tuple whose items have names. A namedtuple would refuse one such as `_machine`."""
+
+    def __new__(cls, **fields: object) -> Self:
+        made = super().__new__(cls, fields.values())
+        vars(made).update(fields)
+        return made
 
 
 def built_in_modules(
@@ -113,7 +121,7 @@ def _micropython(mcu: Mcu, serial: Serial) -> Module:
 
 def _os(mcu: Mcu, flash: Flash, dice: random.Random) -> Module:
     port, release = "rp2" if mcu.rp2 else "esp32", ".".join(map(str, mcu.version))
-    uname = SimpleNamespace(
+    uname = _Fields(
         sysname=port,
         nodename=port,
         release=release,
@@ -145,7 +153,7 @@ def _sys(mcu: Mcu, console: TextStream) -> Module:
         argv=[],
         byteorder="little",
         exit=exit_,
-        implementation=SimpleNamespace(
+        implementation=_Fields(
             name="micropython", version=(*mcu.version, ""), _machine=mcu.spec.machine
         ),
         maxsize=2**31 - 1,

@@ -20,6 +20,7 @@ class Pin:
     PULL_DOWN: int
     IRQ_FALLING: int
     IRQ_RISING: int
+    board: "_BoardPins"
     _mcu: Mcu
     _pins: dict[int, Any]
     _gpio: int
@@ -27,15 +28,15 @@ class Pin:
     _level = False
     _irq: "Irq | None" = None
 
-    def __new__(cls, name: "int | str | Pin", /, *_: Any, **__: Any) -> Self:
-        gpio = name._gpio if isinstance(name, Pin) else cls._number(name)
-        if not isinstance(gpio, int) or gpio not in cls._mcu.spec.gpios:
-            raise ValueError("invalid pin")
-        pin: Self = cls._pins.setdefault(gpio, super().__new__(cls))
-        pin._gpio = gpio
-        return pin
+    def __new__(cls, *args: Any, **_: Any) -> Self:
+        pin = super().__new__(cls)
+        if "_pins" not in vars(cls):  # it is the program's subclass, with arguments of its own
+            return pin
+        shared: Self = cls._pins.setdefault(cls._gpio_named(*args[:1]), pin)
+        return shared
 
-    def __init__(self, _name: "int | str | Pin", /, *args: Any, **kwargs: Any) -> None:
+    def __init__(self, name: "int | str | Pin", /, *args: Any, **kwargs: Any) -> None:
+        self._gpio = self._gpio_named(name)
         if args or kwargs:
             self.init(*args, **kwargs)
 
@@ -59,6 +60,13 @@ class Pin:
 
     def off(self) -> None:
         self.value(0)
+
+    @classmethod
+    def _gpio_named(cls, name: "int | str | Pin") -> int:
+        gpio = name._gpio if isinstance(name, Pin) else cls._number(name)
+        if not isinstance(gpio, int) or gpio not in cls._mcu.spec.gpios:
+            raise ValueError("invalid pin")
+        return gpio
 
     @classmethod
     def _number(cls, name: object) -> object:
@@ -119,6 +127,7 @@ class Esp32Pin(Pin):
     IN, OUT, OPEN_DRAIN = 1, 3, 7
     PULL_UP, PULL_DOWN = 2, 1
     IRQ_FALLING, IRQ_RISING = 2, 1
+    DRIVE_0, DRIVE_1, DRIVE_2, DRIVE_3 = range(4)
 
     def __repr__(self) -> str:
         mode = ", mode=Pin.OUT" if self._mcu.version >= (1, 29) else ""
@@ -130,8 +139,10 @@ class Esp32Pin(Pin):
         pull: int | None = _KEEP,
         *,
         value: Any = None,
+        drive: int | None = None,
         hold: Any = None,
     ) -> None:
+        """The drive strength has no effect here."""
         if mode not in (None, self.IN) and self._mcu.name == "esp32" and self._gpio >= 34:
             raise ValueError("pin can only be input")
         has_pulls = self._mcu.name != "esp32" or self._gpio < 34
@@ -180,12 +191,27 @@ class Irq:
             self._mcu.callbacks.schedule(self._handler, self._pin)
 
 
+class _BoardPins:
+    """`Pin.board`, whose attributes are the pins that have a name."""
+
+    def __init__(self, pin: type[Pin]) -> None:
+        self._pin = pin
+
+    def __getattr__(self, name: str) -> Pin:
+        try:
+            return self._pin(name)
+        except ValueError:
+            raise AttributeError(f"type object 'board' has no attribute '{name}'") from None
+
+
 def make_pin(mcu: Mcu) -> type[Pin]:
     def toggle(pin: Pin) -> None:
         pin.value(not pin._level)
 
     later = {"toggle": toggle} if mcu.rp2 or mcu.version >= (1, 25) else {}
-    return mcu.bind(Rp2Pin if mcu.rp2 else Esp32Pin, "Pin", _pins={}, **later)
+    pin = mcu.bind(Rp2Pin if mcu.rp2 else Esp32Pin, "Pin", _pins={}, **later)
+    pin.board = _BoardPins(pin)
+    return pin
 
 
 def gpio_of(pin: Pin | int) -> int:

@@ -18,6 +18,17 @@ def _counts(mcu: Mcu, hz: int) -> int:
     return 1 << min((80_000_000 // hz).bit_length() - 1, most_bits)
 
 
+def _as_u16(
+    hz: int, *, duty: int | None = None, duty_ns: int | None = None, duty_u16: int = 32768
+) -> int:
+    """The port takes a duty in any of three units. Plain `duty` counts to 1023."""
+    if duty is not None:
+        return 65535 if duty == 1023 else whole(duty) << 6
+    if duty_ns is not None:
+        return round(whole(duty_ns) * hz * 65535 / SECOND)
+    return duty_u16
+
+
 class Channel:
     def __init__(self, mcu: Mcu) -> None:
         self.gpio: int | None = None  # None while it is free
@@ -81,9 +92,12 @@ class PWM:
         pin: Pin | int,
         freq: int = 5000,
         *,
-        duty_u16: int = 32768,
         invert: bool | None = None,
+        **duty: int,
     ) -> None:
+        if "duty_ns" in duty and self._mcu.version >= (1, 26):
+            raise RuntimeError("PWM is inactive")  # the port converts it before it has a timer
+        duty_u16 = _as_u16(freq, **duty)
         if invert is not None and self._mcu.version < (1, 26):
             raise TypeError("extra keyword arguments given")
         gpio = gpio_of(pin)
@@ -124,22 +138,21 @@ class PWM:
         return None
 
     def duty(self, duty: int | None = None, /) -> int | None:
-        """Of 1023."""
         if duty is None:
             return (self.duty_u16() or 0) >> 6
-        return self.duty_u16(65535 if duty == 1023 else whole(duty) << 6)
+        return self.duty_u16(_as_u16(0, duty=duty))
 
     def duty_ns(self, ns: int | None = None, /) -> int | None:
-        period = SECOND / self._check(None, 0).hz
+        hz = self._check(None, 0).hz
         if ns is None:
-            return round((self.duty_u16() or 0) * period / 65536)
-        return self.duty_u16(round(whole(ns) * 65535 / period))
+            return round((self.duty_u16() or 0) * SECOND / hz / 65536)
+        return self.duty_u16(_as_u16(hz, duty_ns=ns))
 
-    def init(self, *, freq: int | None = None, duty_u16: int | None = None) -> None:
+    def init(self, *, freq: int | None = None, **duty: int) -> None:
         if freq is not None:
             self.freq(freq)
-        if duty_u16 is not None:
-            self.duty_u16(duty_u16)
+        if duty:
+            self.duty_u16(_as_u16(self._check(None, 0).hz, **duty))
 
     def deinit(self) -> None:
         if self._channel:

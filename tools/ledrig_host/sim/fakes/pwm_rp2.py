@@ -93,6 +93,7 @@ class PWM:
         freq: int | None = None,
         *,
         duty_u16: int | None = None,
+        duty_ns: int | None = None,
         invert: int = 0,
     ) -> None:
         gpio = gpio_of(pin)
@@ -102,6 +103,8 @@ class PWM:
         self._slice.inverted[self._output] = bool(whole(invert))
         if freq is not None:
             self._slice.tune(whole(freq))
+        if duty_ns is not None:
+            duty_u16 = self._as_u16(duty_ns)
         if duty_u16 is not None:
             self._slice.duties[self._output] = min(whole(duty_u16), 65535)
         self._slice.apply()
@@ -129,14 +132,21 @@ class PWM:
     def duty_ns(self, ns: int | None = None, /) -> int | None:
         if ns is None:
             return round(self._slice.duty(self._output) * self._slice.period / 65535)
-        return self.duty_u16(round(whole(ns) * 65535 / self._slice.period))
+        return self.duty_u16(self._as_u16(ns))
 
-    def init(self, *, freq: int | None = None, duty_u16: int | None = None) -> None:
+    def init(
+        self, *, freq: int | None = None, duty_u16: int | None = None, duty_ns: int | None = None
+    ) -> None:
         if freq is not None:
             self.freq(freq)
         if duty_u16 is not None:
             self.duty_u16(duty_u16)
+        if duty_ns is not None:
+            self.duty_ns(duty_ns)
 
     def deinit(self) -> None:
         self._slice.halt()
         self._mcu.spend(5 * US)
+
+    def _as_u16(self, ns: int) -> int:
+        return round(whole(ns) * 65535 / self._slice.period)

@@ -1,7 +1,7 @@
-"""machine.lightsleep and machine.deepsleep. Only their timer wakes the MCU."""
+"""machine.lightsleep and machine.deepsleep. No pin wakes the MCU, only the end of the time."""
 
-from ..clock import MS
-from ..mcu import Hang, Mcu, Reset, whole
+from ..clock import FOREVER, MS
+from ..mcu import Mcu, Reset, whole
 
 _RP2_LONGEST_MS = (1 << 32) // 1000
 
@@ -38,7 +38,7 @@ class Sleep:
 
     def _duration(self, ms: tuple[int, ...]) -> int:
         if not ms:
-            raise Hang("a sleep without a time needs another wake-up source, and none is faked")
+            return FOREVER - self._mcu.clock.now
         if whole(ms[0]) >= _RP2_LONGEST_MS and self._mcu.rp2:
             raise ValueError("sleep too long")
         return max(0, ms[0]) * MS

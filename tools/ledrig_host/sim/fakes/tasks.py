@@ -10,6 +10,7 @@ what MicroPython lacks, and adds what it does differently: Ctrl-C or the end of 
 import asyncio
 from collections.abc import Awaitable, Callable, Coroutine, Generator
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from ..clock import MS
@@ -56,6 +57,16 @@ class Task:
     def __await__(self) -> Generator[Any, None, Any]:
         self._awaited = True
         return self._task.__await__()
+
+
+class Sleep:
+    """It can be awaited, but it is no coroutine. So no task can be made of it, as on a board."""
+
+    def __init__(self, start: Callable[[], Coroutine[Any, Any, None]]) -> None:
+        self._start = start
+
+    def __await__(self) -> Generator[Any, None, None]:
+        return self._start().__await__()
 
 
 class Loop:
@@ -137,15 +148,16 @@ class Loop:
     def call_exception_handler(self, context: dict[str, Any]) -> None:
         (self._handler or self.default_exception_handler)(self, context)
 
-    def sleep_ms(self, ms: int) -> Coroutine[Any, Any, None]:
+    def sleep_ms(self, ms: int) -> Sleep:
         """The time counts from this call, in whole ticks of the millisecond counter."""
         check_interval(max(0, whole(ms)))
         if ms <= 0:
-            return asyncio.sleep(0)
+            return Sleep(partial(asyncio.sleep, 0))
         now = self._mcu.clock.now
-        return self._loop.sleep_until(now - (now - self._mcu.booted_at) % MS + ms * MS)
+        end = now - (now - self._mcu.booted_at) % MS + ms * MS
+        return Sleep(partial(self._loop.sleep_until, end))
 
-    def sleep(self, seconds: float) -> Coroutine[Any, Any, None]:
+    def sleep(self, seconds: float) -> Sleep:
         return self.sleep_ms(int(seconds * 1000))
 
     async def wait_for_ms(self, awaited: Task | Coroutine[Any, Any, Any], ms: int | None) -> Any:
@@ -153,7 +165,7 @@ class Loop:
         task._awaited = True
         if ms is None:
             return await task
-        timer = self.create_task(self.sleep_ms(ms))
+        timer = self.create_task(self.sleep_ms(ms)._start())
         try:
             await asyncio.wait((task._task, timer._task), return_when=asyncio.FIRST_COMPLETED)
         finally:

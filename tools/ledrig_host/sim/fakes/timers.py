@@ -18,9 +18,11 @@ class Timer:
     _timers: dict[int, Any]
     _run: object = None  # identifies the present run, so that an earlier one's alarm is ignored
 
-    def __new__(cls, *number: int, **_: Any) -> Self:
-        chosen = cls._hardware_timer(*number)
+    def __new__(cls, *number: Any, **_: Any) -> Self:
         timer = super().__new__(cls)
+        if "_timers" not in vars(cls):  # it is the program's subclass, with arguments of its own
+            return timer
+        chosen = cls._hardware_timer(*number)
         return timer if chosen == _SOFTWARE else cls._timers.setdefault(chosen, timer)
 
     def __init__(self, _number: int = _SOFTWARE, /, **settings: Any) -> None:
