@@ -2,6 +2,8 @@
 
 import copy
 import json
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pytest
 
@@ -66,15 +68,16 @@ class Lab(Board):
 
     def __init__(self, document=None, *, boot=True, kind=Device, version=(1, 28, 0), **options):
         document = board() if document is None else document
-        self._kind, self._options = kind, options
-        content = json.loads(document) if isinstance(document, bytes) else document
-        super().__init__(content, micropython=".".join(map(str, version)), boot=False)
+        self._kind, self._options = kind, options | {"version": version}
+        with TemporaryDirectory() as folder:
+            path = Path(folder, "board.json")
+            path.write_bytes(as_bytes(document))
+            super().__init__(path, boot=False)
         self.device, self.circuit, self.chips = self._device, self._circuit, self._circuit.chips
-        self.device.flash.write("board.json", as_bytes(document))
         self.greeting = self.boot() if boot else ""
 
-    def _make_device(self, version, modules):
-        return self._kind(self._wiring, version=version, **self._options)
+    def _make_device(self, _version, _modules):
+        return self._kind(self._wiring, **self._options)
 
     @property
     def now(self):

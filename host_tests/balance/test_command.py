@@ -25,7 +25,7 @@ def test_it_means_what_the_board_files_key_means(lab, power_up, light):
     twin = power_up(**{f"lights__{light}__balance": [0.9, 0.6543, 0.01]})
     lab.ok(f"balance {light} 0.9,0.6543,0.01")
     for value in ("white@100", "orange@30", "2700K@2mA", "blue@1", "green@9mA"):
-        assert lab.reply(f"set {light} {value}") == twin.send(f"set {light} {value}")
+        assert lab.reply(f"set {light} {value}") == twin.reply(f"set {light} {value}")
         assert lab.settled(light) == twin.settled(light)
 
 

@@ -15,13 +15,13 @@ def store(tmp_path, monkeypatch):
     def store_(source):
         built, names = tmp_path / "built.py", []
         built.write_text(source)
-        find = importer._find  # noqa: SLF001 - the simulator imports nothing from its flash
+        find = importer._find_ours  # noqa: SLF001 - ledrig's modules do not come from the flash
 
         def find_or_built(name):
             names.append(name)
             return built if name == "ledrig._board.built" else find(name)
 
-        monkeypatch.setattr(importer, "_find", find_or_built)
+        monkeypatch.setattr(importer, "_find_ours", find_or_built)
         return names
 
     return store_

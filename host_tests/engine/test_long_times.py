@@ -133,6 +133,5 @@ asyncio.run(main())
 def test_a_loop_ticks_on_after_its_program_has_slept_for_a_week(lab, loop):
     lab.device.globals.update(slept=[], SLEEP_MS=7 * DAY)
     lab.device.boot(SLEEPERS[loop])
-    lab.wait(20)
-    lab.wait(500)
+    lab.wait(7 * DAY + 500)
     assert lab.ma("torch") == near([20] * 2)

@@ -42,7 +42,7 @@ class Run:
         return action(*arguments)
 
     def send(self, command):
-        reply = self.do("send", self.lab.send, command)
+        reply = self.do("send", self.lab.reply, command)
         self.story[-1] += f" -> {reply.get('error') or reply.get('note') or 'ok'}"
         if reply["ok"] and command.startswith("ramp"):
             waited_until = max(self.ramp_ends, self.lab.now)

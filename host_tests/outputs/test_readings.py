@@ -4,6 +4,7 @@ import pytest
 
 from datasheets import FAN5702_MA, as_in_table_1
 from lab import board, brightest, near
+from ledrig_host.testing import DeviceError
 from readings import take
 
 WIRINGS = {
@@ -87,10 +88,11 @@ def test_a_ramp_that_outlives_a_reset_of_the_mcu_cannot_move_the_light(make_lab,
     lab.device.reset()
     lab.boot()
     history = lab.watch("status")
-    lab.ok("set status red@2mA")
-    lab.wait(12_000)
-    assert sorted({ma[0] for _, ma in history}) == near([0, 2], 0.02)
+    assert "\r\nok" in lab.type("set status red@2mA\r")
     # Nothing tells a new firmware that the chip is busy.
+    with pytest.raises(DeviceError, match="gradual dimming"):
+        lab.wait(12_000)
+    assert sorted({ma[0] for _, ma in history}) == near([0, 2], 0.02)
     broken = lab.chips["rgb"].broken_rules
     assert broken == [
         "current step written during gradual dimming",

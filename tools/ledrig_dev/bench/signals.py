@@ -1,4 +1,4 @@
-"""What layers, `gain`, the moods, asyncio and `restore` cost a program that uses them."""
+"""What layers, `gain`, the moods, asyncio, `balance` and `restore` cost a program."""
 
 import statistics
 from collections.abc import Iterator
@@ -20,6 +20,7 @@ _USES = (
         "the code of `done` and `run`, with asyncio",
         "import asyncio; asyncio.run(rig['lcd'].done())",
     ),
+    ("the code of `balance`", "rig['status'].balance('1,0.7,0.8')"),
 )
 _LIVE = "gc.collect(); print(gc.mem_alloc())"
 _TIMED = "began = time.ticks_us(); {}; print(time.ticks_diff(time.ticks_us(), began))"

@@ -35,3 +35,7 @@ def slow_starts(lab: Lab, budget: Budget) -> Iterator[Figure]:
         pico = lab.boot(board, files | {"scenes.jsonl": scenes.read()})
     # The line lights only the torch, so the others show that the scene was recalled.
     yield first_reply(pico, board, "as deployed, with a boot scene", "set torch 100")
+    command(pico, "balance status 1,0.7,0.8")
+    with pico.files().open("balance.jsonl", "rb") as balances:
+        pico = lab.boot(board, files | {"balance.jsonl": balances.read()})
+    yield first_reply(pico, board, "as deployed, with a balance file")
