@@ -51,10 +51,11 @@ class Matrix:
         """A bank has three registers: all of its bits, those to set and those to clear."""
         bank, register = divmod(at // 4, 3)
         before = banks[bank]
-        banks[bank] = (value, before | value, before & ~value)[register]
-        if changed := before ^ banks[bank]:
+        after = (value, before | value, before & ~value)[register]
+        if changed := before ^ after:
             self.on_bit_bang()
-            self._link.catch_up()
+            self._link.catch_up()  # first, so that the RMT's earlier edges still find the old bits
+            banks[bank] = after
             for gpio in range(32 * bank, self._soc.gpios):
                 if changed >> gpio - 32 * bank & 1:
                     self._show(gpio)
